@@ -1,0 +1,1 @@
+"""Runs real point sets, randomizations and estimators. Does no algebra."""

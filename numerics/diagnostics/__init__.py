@@ -1,0 +1,1 @@
+"""Statistics of replicates from any sampler, and tests that hold under heavy tails."""

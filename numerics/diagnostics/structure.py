@@ -1,0 +1,99 @@
+"""Properties that a design has in every replicate, whatever the order of the points.
+
+Points have shape (replicates, n, s); cells are integers of the same shape.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement, islice
+
+import numpy as np
+
+from numerics.randomness.streams import Array, words
+
+_MOST_SHAPES = 400
+_MOST_PAIRS = 20_000_000
+
+
+def cells_of(points: Array, counts: Sequence[int]) -> Array:
+    return np.asarray(np.minimum(points * np.array(counts), np.array(counts) - 1).astype(np.int64))
+
+
+def near_an_edge(points: Array, counts: Sequence[int], slack: Array) -> Array:
+    """For each replicate: whether rounding by ``slack`` may have changed a cell."""
+    scaled = points * np.array(counts)
+    return np.asarray(
+        (np.abs(scaled - np.rint(scaled)) < slack * np.array(counts)).any(axis=(1, 2))
+    )
+
+
+def box_shapes(s: int, strength: int) -> Iterator[tuple[int, ...]]:
+    """Digits for each coordinate that add up to ``strength``; if they are many, those on few
+    coordinates.
+    """
+    for j in range(s):
+        yield tuple(strength * (k == j) for k in range(s))
+    for chosen in islice(combinations_with_replacement(range(s), strength), _MOST_SHAPES):
+        if len(set(chosen)) > 1:
+            yield tuple(chosen.count(j) for j in range(s))
+
+
+def is_unbalanced(labels: Array, boxes: int) -> Array:
+    """For each replicate, whether some box does not hold its share."""
+    n = labels.shape[1]
+    return np.asarray((np.sort(labels, axis=1) != np.arange(n) // (n // boxes)).any(axis=1))
+
+
+def box_labels(cells: Array, base: int, depth: int, shape: Sequence[int]) -> Array:
+    labels = np.zeros(cells.shape[:2], dtype=np.int64)
+    for j, digits in enumerate(shape):
+        if digits:
+            labels = labels * base**digits + cells[:, :, j] // base ** (depth - digits)
+    return labels
+
+
+def digit_differences(u: Array, v: Array, base: int, depth: int) -> Array:
+    if base == 2:
+        return np.asarray(u ^ v)
+    return np.asarray(
+        sum(((v // base**k - u // base**k) % base * base**k for k in range(depth)), 0 * (u + v))
+    )
+
+
+def differing_digits(u: Array, v: Array, base: int, depth: int) -> Array:
+    if base == 2:
+        return np.asarray(u ^ v)
+    return np.asarray(
+        sum(((v // base**k - u // base**k) % base > 0) << k for k in range(depth)) + 0 * (u + v)
+    )
+
+
+def first_difference(u: Array, v: Array, base: int, depth: int) -> Array:
+    return np.asarray(np.frexp(differing_digits(u, v, base, depth))[1])
+
+
+def anchors(points: Array) -> int:
+    """How many points of each replicate can be paired with all others in little time."""
+    return int(max(1, min(points.shape[1], _MOST_PAIRS // points.size)))
+
+
+def row_signatures(keys: Sequence[Array]) -> Array:
+    """One word for the multiset, along the last axis, of pairs described by an integer for each
+    coordinate.
+    """
+    mixed = np.zeros(keys[0].shape, dtype=np.uint64)
+    for key in keys:
+        mixed = words(mixed, key.astype(np.uint64))
+    return np.asarray(mixed.sum(axis=-1))
+
+
+def digit_rank(cells: Array, base: int, depth: int) -> int:
+    """The dimension of the affine space that the digits of one coordinate of one replicate span."""
+    rows = (
+        cells[:256, None] // base ** np.arange(depth) - cells[0] // base ** np.arange(depth)
+    ) % base
+    rank = 0
+    for column in range(depth):
+        if len(leads := np.flatnonzero(rows[:, column])):
+            pivot = rows[leads[0]] * pow(int(rows[leads[0], column]), -1, base)
+            rows, rank = (rows - np.outer(rows[:, column], pivot)) % base, rank + 1
+    return rank

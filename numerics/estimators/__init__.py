@@ -1,0 +1,1 @@
+"""Control-variate estimators, from statistics that stream."""

@@ -1,0 +1,1 @@
+"""Models with many inputs: the Asian option and activity networks."""

@@ -1,0 +1,1 @@
+"""Fixed point sets, as exact fractions and as machine words."""

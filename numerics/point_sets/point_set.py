@@ -1,0 +1,165 @@
+"""Lattices, digital nets, Halton sets and plain lists of points."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from fractions import Fraction
+from math import lcm, prod
+
+import numpy as np
+
+from numerics.randomness.sources import WORD
+from numerics.randomness.streams import Array
+
+
+class PointSet(ABC):
+    n: int
+    denominators: tuple[int, ...]
+
+    @property
+    def s(self) -> int:
+        return len(self.denominators)
+
+    @abstractmethod
+    def coordinate(self, i: int, j: int) -> Fraction:
+        """Coordinate j of point i, from the definition."""
+
+    @abstractmethod
+    def numerators(self, j: int, rows: range) -> Array:
+        """Coordinate j of some points, times its denominator."""
+
+    def cells(self, j: int, rows: range, cells: int) -> Array:
+        """floor(x * cells) as 64-bit words, for at most 2^64 cells."""
+        numerators, denominator = self.numerators(j, rows), self.denominators[j]
+        if numerators.dtype != object and denominator > 1:
+            if cells % denominator == 0:
+                return numerators * np.uint64(cells // denominator)
+            if cells > 1 and denominator % cells == 0:
+                return numerators // np.uint64(denominator // cells)
+            if denominator < 1 << 32:
+                whole, part = divmod(cells, denominator)
+                return numerators * np.uint64(whole) + numerators * np.uint64(part) // np.uint64(
+                    denominator
+                )
+        return np.asarray((numerators.astype(object) * cells // denominator).astype(np.uint64))
+
+
+def indices(rows: range) -> Array:
+    return np.arange(rows.start, rows.stop, dtype=np.uint64)
+
+
+class Listed(PointSet):
+    def __init__(self, columns: Sequence[Array], denominators: Sequence[int]) -> None:
+        self.n, self.denominators = len(columns[0]), tuple(denominators)
+        self._columns = [
+            c.astype(np.uint64 if d <= WORD else object, copy=False)
+            for c, d in zip(columns, denominators)
+        ]
+
+    def coordinate(self, i: int, j: int) -> Fraction:
+        return Fraction(int(self._columns[j][i]), self.denominators[j])
+
+    def numerators(self, j: int, rows: range) -> Array:
+        return self._columns[j][rows.start : rows.stop]
+
+
+class Lattice(PointSet):
+    """Point i takes each generator as often as a digit of i says, in the radix of the orders."""
+
+    def __init__(self, generators: Sequence[Sequence[Fraction]], orders: Sequence[int]) -> None:
+        self.generators, self.orders, self.n = generators, orders, prod(orders)
+        self.denominators = tuple(lcm(*(x.denominator for x in c)) for c in zip(*generators))
+
+    def coordinate(self, i: int, j: int) -> Fraction:
+        total = Fraction(0)
+        for generator, order in zip(self.generators, self.orders):
+            i, times = divmod(i, order)
+            total += times * generator[j]
+        return total % 1
+
+    def numerators(self, j: int, rows: range) -> Array:
+        denominator = self.denominators[j]
+        rest = indices(rows).astype(
+            np.uint64 if denominator * self.n < WORD else object, copy=False
+        )
+        total = np.zeros_like(rest)
+        for generator, order in zip(self.generators, self.orders):
+            total += rest % order * int(generator[j] % 1 * denominator)
+            rest = rest // order
+        return (total % denominator).astype(
+            np.uint64 if denominator <= WORD else object, copy=False
+        )
+
+
+class Net(PointSet):
+    """``columns[j][k]`` is column k of generating matrix j, as an integer of ``depth`` digits."""
+
+    def __init__(self, base: int, columns: Sequence[Sequence[int]], depth: int) -> None:
+        self.base, self.n, self.columns, self.depths = base, base ** len(columns[0]), [], []
+        for matrix in columns:
+            own = depth
+            while own and all(c % base == 0 for c in matrix):
+                matrix, own = [c // base for c in matrix], own - 1
+            self.columns.append(list(matrix))
+            self.depths.append(own)
+        self.denominators = tuple(base**own for own in self.depths)
+
+    def coordinate(self, i: int, j: int) -> Fraction:
+        b = self.base
+        return sum(
+            (
+                Fraction(
+                    sum(i // b**k * (c // b**place) for k, c in enumerate(self.columns[j]))
+                    % b
+                    * b**place,
+                    self.denominators[j],
+                )
+                for place in range(self.depths[j])
+            ),
+            Fraction(0),
+        )
+
+    def numerators(self, j: int, rows: range) -> Array:
+        b, i, total = self.base, indices(rows), np.zeros(len(rows), dtype=np.uint64)
+        if b == 2:
+            for k, column in enumerate(self.columns[j]):
+                total ^= (i >> k & 1) * np.uint64(column)
+            return total
+        digits = [i // b**k % b for k in range(len(self.columns[j]))]
+        for place in range(self.depths[j]):
+            row = (digit * (c // b**place % b) for digit, c in zip(digits, self.columns[j]))
+            total += sum(row, np.uint64(0)) % b * np.uint64(b**place)
+        return total
+
+
+class Halton(PointSet):
+    def __init__(self, n: int, bases: Sequence[int]) -> None:
+        self.n, self.bases = n, bases
+        self.denominators = tuple(next(b**k for k in range(64) if b**k >= n) for b in bases)
+
+    def coordinate(self, i: int, j: int) -> Fraction:
+        if i == 0:
+            return Fraction(0)
+        rest, digit = divmod(i, self.bases[j])
+        return (digit + self.coordinate(rest, j)) / self.bases[j]
+
+    def numerators(self, j: int, rows: range) -> Array:
+        rest, place = indices(rows), self.denominators[j]
+        total = np.zeros_like(rest)
+        while place > 1:
+            place //= self.bases[j]
+            rest, digit = np.divmod(rest, self.bases[j])
+            total += digit * place
+        return total
+
+
+class Head(PointSet):
+    def __init__(self, whole: PointSet, n: int) -> None:
+        self.whole, self.n, self.denominators = whole, n, whole.denominators
+
+    def coordinate(self, i: int, j: int) -> Fraction:
+        return self.whole.coordinate(i, j)
+
+    def numerators(self, j: int, rows: range) -> Array:
+        return self.whole.numerators(j, rows)

@@ -1,0 +1,1 @@
+"""The random inputs of a sampler: drawn from a seed, or enumerated."""

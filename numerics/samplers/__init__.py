@@ -1,0 +1,1 @@
+"""Each design as a pure function from random inputs to points, plain and fast."""

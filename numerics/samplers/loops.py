@@ -1,0 +1,156 @@
+"""Compiled loops for large blocks; they give the same bits as the NumPy code that they replace.
+
+Import this module late: Numba is slow to load.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba import uint64
+
+from numerics.randomness.streams import BELOW_ONE, FIRST, GAMMA, SECOND, Array
+
+F = TypeVar("F", bound=Callable[..., Any])
+_TILE = 256
+
+
+def _compiled(function: F) -> F:
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder is writable
+        return cast(F, numba.njit(**options)(function))
+
+
+@_compiled
+def _word(key: Any, step: Any) -> Any:
+    z = key + (uint64(step) + uint64(1)) * uint64(GAMMA)
+    z = (z ^ z >> uint64(30)) * uint64(FIRST)
+    z = (z ^ z >> uint64(27)) * uint64(SECOND)
+    return z ^ z >> uint64(31)
+
+
+@_compiled
+def _unit(word: Any) -> Any:
+    x = np.float64(word | uint64(1)) * 2.0**-64
+    return x if x < BELOW_ONE else BELOW_ONE
+
+
+@_compiled
+def shifted_multiples(out: Array, shifts: Array, high: Any, low: Any, start: int) -> None:
+    for r in range(len(out)):
+        row, shift = out[r], shifts[r]
+        for k in range(len(row)):
+            i = uint64(start + k)
+            row[k] = _unit(shift + i * high + (i * low >> uint64(32)))
+
+
+@_compiled
+def _combination(columns: Array, index: int) -> Any:
+    total = uint64(0)
+    for k in range(len(columns)):
+        if index >> k & 1:
+            total ^= columns[k]
+    return total
+
+
+@_compiled
+def _first_tile(columns: Array, tile: Array) -> None:
+    tile[0] = 0
+    for k in range(min(len(columns), 8)):
+        for i in range(1 << k):
+            tile[(1 << k) + i] = tile[i] ^ columns[k]
+
+
+@_compiled
+def binary_span(out: Array, columns: Array, origins: Array, start: int) -> None:
+    """Shifted nets: a tile of the first points, moved by one word for each later tile."""
+    tile, stop = np.empty(_TILE, np.uint64), start + out.shape[1]
+    for r in range(len(out)):
+        _first_tile(columns[r], tile)
+        for base in range(start - start % _TILE, stop, _TILE):
+            low, high = max(base, start), min(base + _TILE, stop)
+            offset = origins[r] ^ _combination(columns[r], base)
+            target, source = out[r, low - start : high - start], tile[low - base : high - base]
+            for i in range(len(target)):
+                target[i] = _unit(source[i] ^ offset)
+
+
+@_compiled
+def binary_words(columns: Array, start: int, count: int) -> Array:
+    tile, skipped = np.zeros(_TILE, np.uint64), start % _TILE
+    result = np.empty(skipped + count + _TILE, np.uint64)
+    _first_tile(columns, tile)
+    for at in range(0, skipped + count, _TILE):
+        offset, target = _combination(columns, start - skipped + at), result[at : at + _TILE]
+        for i in range(_TILE):
+            target[i] = tile[i] ^ offset
+    return result[skipped : skipped + count]
+
+
+@_compiled
+def _flip(level_key: Any, prefix: Any) -> Any:
+    """1 if the shuffle of two digits at this node swaps them."""
+    return ~_word(_word(level_key, prefix), 1) >> uint64(63)
+
+
+@_compiled
+def nested_flips(out: Array, keys: Array, cells: Array, depth: int, tail_step: int) -> None:
+    """Owen's scramble in base 2. The top of the tree, which points share, is tabulated."""
+    top = min(depth, int(np.log2(len(cells))))
+    table, spare = np.zeros(1 << top, np.uint64), np.zeros(1 << top, np.uint64)
+    scrambled = np.empty(len(cells), np.uint64)
+    for r in range(len(keys)):
+        table[0] = 0
+        for level in range(top):
+            key = _word(keys[r], level)
+            for prefix in range(1 << level):
+                spare[prefix] = table[prefix] << uint64(1) | _flip(key, prefix)
+            for prefix in range(1 << level):
+                table[2 * prefix], table[2 * prefix + 1] = spare[prefix], spare[prefix] ^ uint64(1)
+        for i in range(len(cells)):
+            scrambled[i] = table[
+                cells[i] >> uint64(1) >> uint64(depth - top - 1) if depth > top else cells[i]
+            ]
+        for level in range(top, depth):
+            key, lower = _word(keys[r], level), uint64(depth - level - 1)
+            for i in range(len(cells)):
+                head = cells[i] >> lower
+                scrambled[i] = scrambled[i] << uint64(1) | (head & uint64(1)) ^ _flip(
+                    key, head >> uint64(1)
+                )
+        key, row, up, down = (
+            _word(keys[r], tail_step),
+            out[r],
+            uint64(64 - depth),
+            uint64(depth - 1),
+        )
+        for i in range(len(cells)):
+            row[i] = _unit(scrambled[i] << up | _word(key, cells[i]) >> uint64(1) >> down)
+
+
+@_compiled
+def permutations(keys: Array, n: int) -> Array:
+    result, half = np.empty((len(keys), n), np.int32), uint64(32)
+    for r in range(len(keys)):
+        row, key = result[r], keys[r]
+        # The partners first, in a loop that vectorizes; each is read just before it is overwritten.
+        for i in range(n):
+            word, bound = _word(key, i), uint64(i + 1)
+            row[i] = (word >> half) * bound + ((word & uint64(0xFFFFFFFF)) * bound >> half) >> half
+        for i in range(1, n):
+            partner = np.uint32(row[i])
+            row[i] = row[partner]
+            row[partner] = i
+    return result
+
+
+@_compiled
+def jittered(out: Array, cells: Array, keys: Array, count: int, start: int) -> None:
+    for r in range(len(out)):
+        row, own, key = out[r], cells[r], keys[r]
+        for i in range(len(row)):
+            x = (own[i] + _unit(_word(key, start + i))) / count
+            row[i] = x if x < BELOW_ONE else BELOW_ONE

@@ -1,0 +1,72 @@
+"""The nested uniform scramble of Owen (1995).
+
+Below the depth at which all different points have parted, each has the tree to itself, and its
+remaining digits are one uniform number.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from numerics.point_sets.point_set import Halton, PointSet
+from numerics.randomness.sources import Path, Real, Source
+from numerics.randomness.streams import Array, permutations, words
+from numerics.samplers.sampler import DigitalRandomization
+
+_TAIL = 64
+
+
+class Owen(DigitalRandomization):
+    def __init__(self, points: PointSet, bases: Sequence[int]) -> None:
+        super().__init__(points, bases)
+        if not isinstance(points, Halton):
+            self.depths = [self._parting_depth(j) for j in range(self.s)]
+
+    def _parting_depth(self, j: int) -> int:
+        base, depth = self.bases[j], self.depths[j]
+        if (columns := self.binary_columns(j)) is not None:
+            leaders: dict[int, int] = {}
+            for column in columns.tolist():
+                while column.bit_length() in leaders:
+                    column ^= leaders[column.bit_length()]
+                if column:
+                    leaders[column.bit_length()] = column
+            return 65 - min(leaders, default=65)
+        cells = np.sort(self.cells(j, range(self.n)))
+        cells = cells[np.append(True, cells[1:] != cells[:-1])]
+        while depth and np.all(np.diff(cells // base)):
+            cells, depth = cells // base, depth - 1
+        return depth
+
+    def column(self, source: Source, path: Path, j: int, values: list[Fraction]) -> list[Real]:
+        result = []
+        for x in values:
+            prefix, scrambled = 0, []
+            for level, digit in enumerate(self.digits(x, j)):
+                scrambled.append(source.permutation((*path, level, prefix), self.bases[j])[digit])
+                prefix = prefix * self.bases[j] + digit
+            result.append(self.number(scrambled, source.uniform((*path, _TAIL, prefix)), j))
+        return result
+
+    def fill_column(self, out: Array, keys: Array, j: int, rows: range, compiled: bool) -> None:
+        base, depth = self.bases[j], self.depths[j]
+        if base == 2 and compiled and depth:
+            from numerics.samplers import loops
+
+            if (columns := self.binary_columns(j)) is not None:
+                cells = loops.binary_words(columns >> np.uint64(64 - depth), rows.start, len(rows))
+            else:
+                cells = self.cells(j, rows)
+            loops.nested_flips(out, keys, cells, depth, _TAIL)
+            return
+        prefixes, scrambled = (
+            np.zeros(len(rows), dtype=np.uint64),
+            np.zeros(out.shape, dtype=np.uint64),
+        )
+        for level, digit in enumerate(self.digit_rows(j, rows)):
+            nodes, node_of = np.unique(prefixes, return_inverse=True)
+            maps = permutations(words(keys[:, None], level, nodes), base)
+            scrambled = scrambled * base + maps[:, node_of, digit].astype(np.uint64)
+            prefixes = prefixes * base + digit.astype(np.uint64)
+        out[:] = self.numbers(scrambled, words(keys[:, None], _TAIL, prefixes), j)

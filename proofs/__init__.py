@@ -1,0 +1,1 @@
+"""Derives exact and certified results. Draws no random number."""

@@ -1,0 +1,1 @@
+"""The numbers that derivations run in: rationals, closed forms and Arb balls."""

@@ -1,0 +1,137 @@
+"""Arb enclosures of SymPy expressions."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq, fmpz_poly
+
+from proofs.errors import TooLarge, Undecided
+
+_FLINT_CONTEXT = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int, terms: int = 10) -> Iterator[None]:
+    """Work at ``bits``, with series of ``terms`` terms, and restore both afterwards.
+
+    python-flint has one context for all threads, so the lock keeps results repeatable.
+    """
+    with _FLINT_CONTEXT:
+        before = ctx.prec, ctx.cap
+        ctx.prec, ctx.cap = bits, terms
+        try:
+            yield
+        finally:
+            ctx.prec, ctx.cap = before
+
+
+def to_fmpq(number: Any) -> fmpq:
+    """A rational of any library as FLINT's."""
+    return fmpq(int(number.numerator), int(number.denominator))
+
+
+def to_rational(number: Any) -> sp.Rational:
+    """A rational of any library as SymPy's."""
+    return sp.Rational(int(number.numerator), int(number.denominator))
+
+
+def to_fraction(point: arb) -> Fraction:
+    """The midpoint of a ball, exactly."""
+    mantissa, exponent = point.mid().man_exp()
+    if abs(exponent) > 10**6:
+        raise TooLarge("a value lies beyond 10^300000 or its inverse; scale the integrand")
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def enclose(expr: Any, at: acb | None = None, *, analytic: bool = False) -> acb:
+    """A ball that contains ``expr``, whose one symbol (if any) ranges over the ball ``at``.
+
+    With ``analytic`` the ball is finite only if the expression is analytic on all of ``at``.
+    """
+    if isinstance(expr, int | Fraction) or expr.is_Rational:
+        return acb(to_fmpq(expr))
+    if expr.is_Symbol and at is not None:
+        return at
+    if expr in _CONSTANTS:
+        return _CONSTANTS[expr]()
+    if isinstance(expr, sp.CRootOf):
+        return _real_root(expr)
+    if expr.is_Atom:
+        return acb(arb.nan())
+    analytic = analytic and bool(expr.free_symbols)
+    args = [enclose(arg, at, analytic=analytic) for arg in expr.args]
+    if expr.is_Add:
+        return sum(args[1:], args[0])
+    if expr.is_Mul:
+        return reduce(lambda a, b: a * b, args)
+    if expr.is_Pow:
+        if expr.exp.is_Integer:
+            # Inverting first keeps a wide ball away from zero.
+            return (args[0] if expr.exp > 0 else 1 / args[0]) ** abs(int(expr.exp))
+        return args[0].pow(args[1], analytic=analytic)
+    name = type(expr).__name__
+    if name == "log":
+        return args[0].log(analytic=analytic)
+    if name in _MEROMORPHIC:
+        return getattr(args[0], name)()
+    if name == "erfinv":
+        return _inverse_erf(args[0])
+    if name in _REAL:
+        if analytic or not all(arg.imag.contains(0) for arg in args):
+            return acb(arb.nan())
+        return acb(_REAL[name](*(arg.real for arg in args)))
+    raise Undecided(f"the function {name} has no enclosure")
+
+
+def sign(number: Any) -> int:
+    """The sign of a real constant. Zero is only ever found by algebra."""
+    if isinstance(number, int | Fraction) or number.is_Rational:
+        return int(bool(number > 0)) - int(bool(number < 0))
+    for bits in (64, 512, 4096):
+        with precision(bits):
+            ball = enclose(number).real
+        if ball > 0 or ball < 0:
+            return 1 if ball > 0 else -1
+        if bits == 512 and (sp.expand(number) == 0 or sp.simplify(number) == 0):
+            return 0
+    raise Undecided(f"cannot tell whether {number} is zero")
+
+
+def _real_root(root: sp.CRootOf) -> acb:
+    polynomial = fmpz_poly([int(c) for c in reversed(root.poly.all_coeffs())])
+    reals = [z for z, _ in polynomial.complex_roots() if z.imag.is_zero()]
+    return sorted(reals, key=lambda z: z.real.mid())[root.index]
+
+
+def _inverse_erf(z: acb) -> acb:
+    if z.imag.is_zero():
+        return acb(z.real.erfinv())
+    # The Maclaurin coefficients are positive, so on a disc the slope is largest on the real axis.
+    centre, reach = z.real.mid(), z.abs_upper()
+    slope = arb.const_sqrt_pi() / 2 * (reach.erfinv() ** 2).exp()
+    radius = arb(0, ((z - centre).abs_upper() * slope).abs_upper())
+    return acb(centre.erfinv() + radius, radius)
+
+
+def _step(z: arb, at_zero: arb) -> arb:
+    if z.is_zero():
+        return at_zero
+    return arb(1) if z > 0 else arb(0) if z < 0 else arb(0).union(1)
+
+
+_CONSTANTS = {sp.pi: acb.pi, sp.E: lambda: acb(1).exp(), sp.I: lambda: acb(0, 1)}
+_MEROMORPHIC = {"exp", "sin", "cos", "sinh", "cosh", "erf", "erfc", "tan", "cot", "zeta"}
+_REAL: dict[str, Any] = {
+    "Abs": abs,
+    "floor": arb.floor,
+    "asin": arb.asin,
+    "acos": arb.acos,
+    "Max": lambda *z: reduce(arb.max, z),
+    "Min": lambda *z: reduce(arb.min, z),
+    "Heaviside": _step,
+}

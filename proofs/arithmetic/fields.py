@@ -1,0 +1,182 @@
+"""Three arithmetics behind one interface, so that each formula is written once."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias, TypeVar
+
+import sympy as sp
+from flint import acb, acb_mat, acb_poly, fmpq, fmpq_mat, fmpq_poly
+
+from proofs.arithmetic.balls import enclose, sign, to_fmpq, to_rational
+from proofs.arithmetic.closed_forms import ClosedForm
+from proofs.arithmetic.dense import DenseMatrix, DensePolynomial
+from proofs.errors import OutOfField, Undecided
+
+Scalar: TypeAlias = Any
+"""An element of a field: ``fmpq``, ``ClosedForm`` or ``acb``."""
+Exact: TypeAlias = Any
+"""A number outside any field: a ``Fraction`` or int if rational (for speed), else SymPy's."""
+T = TypeVar("T")
+
+
+def exact(number: Any) -> Exact:
+    """``number`` in the normal form of ``Exact``."""
+    if isinstance(number, sp.Basic) and not number.is_Rational:
+        return number
+    return Fraction(int(number.numerator), int(number.denominator))
+
+
+class Field(ABC):
+    """An arithmetic, with a memory of what was already derived in it."""
+
+    def __init__(self) -> None:
+        self._memory: dict[Hashable, Any] = {}
+
+    def remember(self, key: Hashable, derive: Callable[[], T]) -> T:
+        if key not in self._memory:
+            self._memory[key] = derive()
+        result: T = self._memory[key]
+        return result
+
+    @abstractmethod
+    def scalar(self, number: Exact) -> Scalar: ...
+
+    @abstractmethod
+    def polynomial(self, coefficients: Sequence[Scalar]) -> Any: ...
+
+    @abstractmethod
+    def matrix(self, rows: Sequence[Sequence[Scalar]]) -> Any: ...
+
+    @abstractmethod
+    def sign(self, value: Scalar) -> int:
+        """The sign of a real scalar; raises ``Undecided`` rather than guess."""
+
+    def spend(self, operations: int) -> None:
+        """Announce work, which a field with a budget may decline."""
+        return None
+
+    def floor(self, number: Exact) -> tuple[Exact, Exact]:
+        """The whole and the fractional part."""
+        number = exact(number)
+        if isinstance(number, Fraction):
+            return divmod(number, 1)
+        whole = int(sp.floor(number))
+        return whole, number - whole
+
+    def assume_size_from(self, least: Exact) -> None:
+        """Note that a step holds only where the letter in the size is at least ``least``."""
+        return None
+
+
+class Rationals(Field):
+    def scalar(self, number: Exact) -> fmpq:
+        if isinstance(number, sp.Basic) and not number.is_Rational:
+            raise OutOfField
+        return to_fmpq(number)
+
+    def polynomial(self, coefficients: Sequence[Scalar]) -> fmpq_poly:
+        return fmpq_poly(list(coefficients))
+
+    def matrix(self, rows: Sequence[Sequence[Scalar]]) -> fmpq_mat:
+        return fmpq_mat([list(row) for row in rows])
+
+    def sign(self, value: fmpq) -> int:
+        return int(value > 0) - int(value < 0)
+
+
+class ClosedForms(Field):
+    """Gives up after ``budget`` products: by then the form is too long to be of use."""
+
+    def __init__(self, budget: int = 150_000) -> None:
+        super().__init__()
+        self._budget = budget
+
+    def spend(self, operations: int) -> None:
+        self._budget -= operations
+        if self._budget < 0:
+            raise OutOfField
+
+    def scalar(self, number: Exact) -> ClosedForm:
+        return ClosedForm.of(number)
+
+    def polynomial(self, coefficients: Sequence[Scalar]) -> DensePolynomial:
+        return DensePolynomial(coefficients, self.spend)
+
+    def matrix(self, rows: Sequence[Sequence[Scalar]]) -> DenseMatrix:
+        return DenseMatrix(rows, self.spend)
+
+    def sign(self, value: ClosedForm) -> int:
+        return sign(ClosedForm.of(value).real_part())
+
+
+class Balls(Field):
+    """Complex balls. Factors with no closed form are approximated to ``bits`` bits."""
+
+    def __init__(self, bits: int) -> None:
+        super().__init__()
+        self.bits = bits
+
+    def scalar(self, number: Exact) -> acb:
+        if isinstance(number, fmpq):
+            return acb(number)
+        return enclose(number)
+
+    def polynomial(self, coefficients: Sequence[Scalar]) -> acb_poly:
+        return acb_poly(list(coefficients))
+
+    def matrix(self, rows: Sequence[Sequence[Scalar]]) -> acb_mat:
+        return acb_mat([list(row) for row in rows])
+
+    def sign(self, value: acb) -> int:
+        real = acb(value).real
+        if real > 0 or real < 0 or real.is_zero():
+            return int(real > 0) - int(real < 0)
+        raise Undecided(f"cannot tell the sign of {real.str(5)}")
+
+
+class FinerResidues(Exception):
+    """The formula depends on the size modulo ``modulus``."""
+
+    def __init__(self, modulus: int) -> None:
+        self.modulus = modulus
+
+
+class Formulas(ClosedForms):
+    """Closed forms in a letter that stands for the sizes in one residue class."""
+
+    def __init__(self, letter: sp.Symbol, residue: int, modulus: int) -> None:
+        super().__init__(budget=2_000_000)
+        self.letter, self.residue, self.modulus = letter, residue, modulus
+        self.valid_from = 1
+
+    def floor(self, number: Exact) -> tuple[Exact, Exact]:
+        if not sp.sympify(number).has(self.letter):
+            return super().floor(number)
+        slope = sp.diff(number, self.letter)
+        if not slope.is_Rational:
+            raise Undecided("a break at an irrational point gives no formula in the size")
+        if self.modulus % slope.q:
+            raise FinerResidues(int(slope.q))
+        _, part = super().floor(number.subs(self.letter, self.residue))
+        return number - part, part
+
+    def assume_size_from(self, least: Exact) -> None:
+        self.valid_from = max(self.valid_from, int(sp.ceiling(least)))
+
+    def sign(self, value: ClosedForm) -> int:
+        """The sign for all large sizes, where the value is a rational function of the size."""
+        expr = sp.cancel(sp.together(ClosedForm.of(value).real_part()))
+        if not expr.is_rational_function(self.letter):
+            return sign(expr.subs(self.letter, 97 * self.modulus + self.residue))
+        top, bottom = (sp.Poly(part, self.letter) for part in expr.as_numer_denom())
+        if top.domain.is_ZZ or top.domain.is_QQ:
+            self.assume_size_from(max((root + 1 for root in top.ground_roots()), default=1))
+        return sign(top.LC()) * sign(bottom.LC())
+
+
+def to_expression(value: Scalar) -> sp.Expr:
+    """A real scalar of an exact field, as SymPy's."""
+    return value.real_part() if isinstance(value, ClosedForm) else to_rational(value)

@@ -1,0 +1,178 @@
+"""Exact sums of products at the speed of machine words.
+
+The numerator is found modulo enough 62-bit primes to exceed its bound, and rebuilt by the
+Chinese remainder theorem. Products are Montgomery's: each divides by 2^64, which is put back
+at the end.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from math import prod
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpz
+from llvmlite import ir
+from numba import types, uint64
+from numba.extending import intrinsic
+
+from proofs.arithmetic.columns import Array, Column, Inner, Lookup, Spline, Table
+from proofs.arithmetic.compilation import compiled
+
+_WORD = 1 << 64
+
+
+def sum_by_residues(columns: Sequence[Column], counts: Array) -> fmpq:
+    """The same value as the plain path of ``sum_of_products``."""
+    factors = [_Factor(column) for column in columns]
+    bound = 2 * int(counts.sum()) * prod(factor.bound for factor in factors)
+    numerator, modulus = 0, 1
+    for index in range(bound.bit_length() // 61 + 1):
+        prime = _prime(index)
+        running = counts.astype(np.uint64)
+        divisions = sum(factor.multiply(running, prime) for factor in factors)
+        residue = int(_sum(running, np.uint64(prime))) * pow(_WORD, divisions, prime)
+        numerator += modulus * ((residue - numerator) * pow(modulus, -1, prime) % prime)
+        modulus *= prime
+    if 2 * numerator > modulus:
+        numerator -= modulus
+    return fmpq(numerator, prod(factor.denominator for factor in factors))
+
+
+@cache
+def _prime(index: int) -> int:
+    candidate = (_prime(index - 1) if index else (1 << 62) + 1) - 2
+    while not fmpz(candidate).is_prime():
+        candidate -= 2
+    return candidate
+
+
+class _Factor:
+    """A column as integers over one denominator."""
+
+    def __init__(self, column: Column) -> None:
+        self.words: Array | None = None
+        if isinstance(column, Spline) and column.arguments.dtype == object:
+            column = Lookup(Table([[value] for value in column.values()]), np.arange(len(column)))
+        self.column = column
+        if isinstance(column, Lookup):
+            self.denominator, self.bound = column.table.denominator, column.table.largest
+        elif isinstance(column, Inner):
+            self.denominator = column.left.denominator * column.right.denominator
+            self.bound = column.left.largest * column.right.largest * column.left.entries.shape[1]
+        elif isinstance(column, Spline):
+            table = column.coefficients
+            self.denominator = table.denominator
+            self.bound = max(
+                sum(abs(c) * column.end**k for k, c in enumerate(row)) for row in table.numerators
+            )
+            if self.bound < 1 << 61:
+                # The values fit a word, so one wrapping evaluation serves every prime.
+                self.words = _spline_words(table.residues(_WORD), column.starts, column.arguments)
+
+    def multiply(self, running: Array, prime: int) -> int:
+        """Multiply ``running`` by the column; return how often that divided by 2^64."""
+        column, moduli = self.column, (np.uint64(prime), np.uint64(pow(prime, -1, _WORD)))
+        if self.words is not None:
+            _times_words(running, self.words, *moduli)
+        elif isinstance(column, Lookup):
+            _times_lookup(running, column.table.residues(prime), column.codes, *moduli)
+        elif isinstance(column, Inner):
+            left, right = column.left.residues(prime), column.right.residues(prime)
+            _times_inner(running, left, column.left_codes, right, column.right_codes, *moduli)
+            return 2
+        elif isinstance(column, Spline):
+            numerators = column.coefficients.numerators
+            powers = np.array([_WORD**k for k in range(numerators.shape[1])], dtype=object)
+            lifted = (numerators * powers % prime).astype(np.uint64)
+            _times_spline(running, lifted, column.starts, column.arguments, *moduli)
+        return 1
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _high(typing_context: Any, a: Any, b: Any) -> Any:
+    """The upper word of a 128-bit product, which Numba has no operator for."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(builder.zext(args[0], wide), builder.zext(args[1], wide))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(types.uint64, types.uint64), generate
+
+
+@compiled
+def _montgomery(a: Any, b: Any, prime: Any, inverse: Any) -> Any:
+    """a b / 2^64 modulo the prime, for a below the prime and any word b."""
+    difference = _high(a, b) - _high(a * b * inverse, prime)
+    return min(difference, difference + prime)
+
+
+@compiled
+def _plus(a: Any, b: Any, prime: Any) -> Any:
+    return min(a + b, a + b - prime)
+
+
+@compiled
+def _piece(starts: Array, argument: Any) -> Any:
+    return 0 if len(starts) == 1 else np.searchsorted(starts, argument, side="right") - 1
+
+
+@compiled
+def _sum(running: Array, prime: Any) -> Any:
+    total = uint64(0)
+    for value in running:
+        total = _plus(total, value, prime)
+    return total
+
+
+@compiled
+def _spline_words(coefficients: Array, starts: Array, arguments: Array) -> Array:
+    words = np.zeros(len(arguments), np.uint64)
+    if len(starts) == 1:
+        for k in range(coefficients.shape[1] - 1, -1, -1):
+            coefficient = coefficients[0, k]
+            for i in range(len(words)):
+                words[i] = words[i] * arguments[i] + coefficient
+        return words
+    for i in range(len(words)):
+        piece = _piece(starts, arguments[i])
+        for k in range(coefficients.shape[1] - 1, -1, -1):
+            words[i] = words[i] * arguments[i] + coefficients[piece, k]
+    return words
+
+
+@compiled
+def _times_words(running: Array, words: Array, prime: Any, inverse: Any) -> None:
+    for i in range(len(running)):
+        # Adding the prime makes a negative word positive.
+        running[i] = _montgomery(running[i], words[i] + prime, prime, inverse)
+
+
+@compiled
+def _times_lookup(running: Array, table: Array, codes: Array, prime: Any, inverse: Any) -> None:
+    for i in range(len(running)):
+        running[i] = _montgomery(running[i], table[codes[i], 0], prime, inverse)
+
+
+@compiled
+def _times_inner(
+    running: Array, left: Array, rows: Array, right: Array, others: Array, prime: Any, inverse: Any
+) -> None:
+    for i in range(len(running)):
+        total = uint64(0)
+        for k in range(left.shape[1]):
+            term = _montgomery(left[rows[i], k], right[others[i], k], prime, inverse)
+            total = _plus(total, term, prime)
+        running[i] = _montgomery(running[i], total, prime, inverse)
+
+
+@compiled
+def _times_spline(
+    running: Array, lifted: Array, starts: Array, arguments: Array, prime: Any, inverse: Any
+) -> None:
+    for i in range(len(running)):
+        piece, value = _piece(starts, arguments[i]), uint64(0)
+        for k in range(lifted.shape[1] - 1, -1, -1):
+            value = _plus(_montgomery(value, arguments[i], prime, inverse), lifted[piece, k], prime)
+        running[i] = _montgomery(running[i], value, prime, inverse)

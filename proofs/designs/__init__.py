@@ -1,0 +1,1 @@
+"""Random designs, each described by the laws of its pairs."""

@@ -1,0 +1,210 @@
+"""A random design, as the laws of its pairs of points."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from proofs.arithmetic.columns import Array, Column, Lookup, Table, sum_of_products
+from proofs.arithmetic.fields import Exact, Field, Rationals, Scalar, exact
+from proofs.errors import Refusal, TooLarge
+from proofs.functions.factors import ONE
+from proofs.functions.separation import Product
+from proofs.pair_laws.cells import INDEPENDENT
+from proofs.pair_laws.translations import SAME
+
+MOST_PAIRS = 1 << 28
+_MOST_RATIONAL_ENTRIES = 1 << 32
+_MOST_OTHER_ENTRIES = 1 << 28
+
+
+class Batch(NamedTuple):
+    """Pairs (first[k], second[k]), each standing for counts[k] pairs with its law.
+
+    ``first`` may have a single entry, which then serves them all.
+    """
+
+    first: Array
+    second: Array
+    counts: Array
+
+
+@dataclass(frozen=True)
+class Symmetry:
+    """An Abelian group that acts regularly on the points and keeps the laws of pairs.
+
+    Element i, in the mixed radix of the cyclic factors, is point ``order[i]`` (or i).
+    """
+
+    radices: tuple[int, ...]
+    order: Array | None = None
+
+    def _relabelled(self, permutation: Array) -> Array:
+        return (
+            permutation if self.order is None else self.order[permutation[np.argsort(self.order)]]
+        )
+
+    def translations(self) -> list[Array]:
+        """Equation 9 of Ben-Ameur, L'Ecuyer and Lemieux (2004), with d = 1."""
+        i, block, found = np.arange(prod(self.radices)), 1, []
+        for radix in self.radices:
+            found.append(self._relabelled((i + block) % (block * radix) + i - i % (block * radix)))
+            block *= radix
+        return found
+
+    def inversion(self) -> Array:
+        i = np.arange(prod(self.radices))
+        total, block = 0 * i, 1
+        for radix in self.radices:
+            total += -(i // block) % radix * block
+            block *= radix
+        return self._relabelled(total)
+
+
+class Design(ABC):
+    n: Exact
+    s: int
+    uniform = True
+    """Each point is uniform on the cube."""
+    coordinatewise = True
+    """Functions of disjoint sets of coordinates are uncorrelated, at any two points."""
+    shift_invariant = False
+    """Shifting all points alike, modulo 1, keeps the laws of pairs."""
+    reflection_transposes = True
+    """(1 - u_i, 1 - u_j) has the law of (u_j, u_i)."""
+
+    @property
+    def symmetry(self) -> Symmetry | None:
+        return None
+
+    @property
+    def transitive(self) -> bool:
+        """Whether ``permutations`` has an answer."""
+        return self.symmetry is not None
+
+    def permutations(self) -> list[Array] | None:
+        """Generators of a transitive group that keeps the laws of pairs, if one is known."""
+        return self.symmetry.translations() if self.symmetry else None
+
+    @abstractmethod
+    def columns(
+        self, field: Field, f: Product, g: Product, first: Array, second: Array, work: int
+    ) -> list[Column]:
+        """Columns whose product is E[f(u_i) g(u_j)] at each pair of a batch."""
+
+    @abstractmethod
+    def law_keys(self, first: Array, second: Array) -> list[Array]:
+        """Arrays that describe each pair's law: pairs that agree in all have the same law."""
+
+    def pairs(self, rows: int) -> tuple[int, Iterable[Batch]]:
+        """How many pairs stand for all n^2, and those pairs in batches of about ``rows``."""
+        if self.symmetry:
+            return self.n, first_row(self.n, rows)
+        return self.n**2, all_pairs(self.n, rows)
+
+    def effort(self) -> int:
+        """Roughly the cost of ``pair_mean`` for each coordinate, in fast-path kernel values."""
+        return 30 * self.pairs(1)[0]
+
+    def pair_mean(self, field: Field, f: Product, g: Product) -> Scalar:
+        """The mean over all i and j of E[f(u_i) g(u_j)]."""
+        self._needs_points()
+        return self._mean_over(field, f, g, *self.pairs(batch_rows(len(f) + len(g))))
+
+    def _needs_points(self) -> None:
+        if not isinstance(self.n, int):
+            raise Refusal("this design has no formula in its size; give the size a value")
+
+    def _mean_over(
+        self, field: Field, f: Product, g: Product, work: int, batches: Iterable[Batch]
+    ) -> Scalar:
+        entries = work * max(1, len(f.keys() & g.keys()))
+        most = _MOST_RATIONAL_ENTRIES if isinstance(field, Rationals) else _MOST_OTHER_ENTRIES
+        field.spend(work // 8)
+        if work > MOST_PAIRS or entries > most:
+            raise TooLarge(
+                f"this needs {work} pairs of points and {entries} kernel values, and the limits "
+                "are "
+                f"{MOST_PAIRS} and {most}; use fewer points, or sample it with `rqmc estimate`"
+            )
+        total, count = field.scalar(0), 0
+        for first, second, counts in batches:
+            total += sum_of_products(
+                field, self.columns(field, f, g, first, second, work), counts, work
+            )
+            count += int(counts.sum())
+        return total * field.scalar(Fraction(1, count))
+
+    def diagonal_mean(self, field: Field, f: Product, g: Product) -> Scalar:
+        """The mean over i of E[f(u_i) g(u_i)]."""
+        if self.uniform:
+            return prod((SAME.value(field, a, b) for a, b in aligned(f, g)), start=field.scalar(1))
+        self._needs_points()
+        batches = first_row(self.n, batch_rows(len(f) + len(g)))
+        return self._mean_over(field, f, g, self.n, (Batch(i, i, c) for _, i, c in batches))
+
+    def mean(self, field: Field, f: Product) -> Scalar:
+        """The mean over i of E[f(u_i)]."""
+        return integral(field, f) if self.uniform else self.diagonal_mean(field, f, {})
+
+
+class Exchangeable(Design):
+    """All pairs of different points have one law, so the size may be a letter."""
+
+    @abstractmethod
+    def apart(self, field: Field, f: Product, g: Product) -> Scalar:
+        """E[f(u_i) g(u_j)] for i != j."""
+
+    def same_and_apart(self, field: Field, f: Product, g: Product) -> tuple[Scalar, Scalar]:
+        same = self.diagonal_mean(field, f, g)
+        return same, same if self.n == 1 else self.apart(field, f, g)
+
+    @property
+    def symmetry(self) -> Symmetry:
+        return Symmetry((self.n,))
+
+    def effort(self) -> int:
+        return 1
+
+    def pair_mean(self, field: Field, f: Product, g: Product) -> Scalar:
+        same, apart = self.same_and_apart(field, f, g)
+        return apart + (same - apart) * field.scalar(1 / exact(self.n))
+
+    def columns(
+        self, field: Field, f: Product, g: Product, first: Array, second: Array, work: int
+    ) -> list[Column]:
+        table = Table([[value] for value in self.same_and_apart(field, f, g)])
+        return [Lookup(table, (first != second).astype(np.int64))]
+
+    def law_keys(self, first: Array, second: Array) -> list[Array]:
+        return [first != second]
+
+
+def aligned(f: Product, g: Product) -> list[tuple[sp.Expr, sp.Expr]]:
+    return [(f.get(j, ONE), g.get(j, ONE)) for j in sorted(f.keys() | g.keys())]
+
+
+def integral(field: Field, f: Product) -> Scalar:
+    return prod((INDEPENDENT.value(field, a, ONE) for a in f.values()), start=field.scalar(1))
+
+
+def batch_rows(columns: int) -> int:
+    return max(256, min(1 << 16, (1 << 23) // max(columns, 1)))
+
+
+def first_row(n: int, rows: int) -> Iterator[Batch]:
+    for start in range(0, n, rows):
+        second = np.arange(start, min(n, start + rows))
+        yield Batch(np.zeros(1, dtype=np.int64), second, np.ones(len(second), dtype=np.int64))
+
+
+def all_pairs(n: int, rows: int) -> Iterator[Batch]:
+    for _, flat, counts in first_row(n * n, rows):
+        yield Batch(flat // n, flat % n, counts)

@@ -1,0 +1,147 @@
+"""A fixed point set whose coordinates are randomized independently, each point to a uniform one."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+
+from proofs.arithmetic.columns import Array, Column, Lookup, Table
+from proofs.arithmetic.fields import Field, Scalar
+from proofs.designs.design import Batch, Design, Symmetry, first_row, integral
+from proofs.functions.separation import Product
+from proofs.pair_laws.family import Family
+from proofs.point_sets.groups import Coset, digital_coset
+from proofs.point_sets.point_set import Head, Lattice, Listed, Net, PointSet
+from proofs.point_sets.words import WORD, digits_of
+
+
+class Randomization(Design):
+    def __init__(self, points: PointSet) -> None:
+        self.points, self.n, self.s = points, points.n, points.s
+
+    @abstractmethod
+    def family(self, j: int) -> Family:
+        """The pair laws of coordinate j."""
+
+    @abstractmethod
+    def law(self, j: int, u: Array, v: Array) -> Array:
+        """Which of them a pair has, from the numerators of its fixed points."""
+
+    @abstractmethod
+    def coset_of(self, points: PointSet) -> Coset | None:
+        """``points`` as a coset, under the addition that this randomization respects."""
+
+    def marginal(self, field: Field, j: int, f: sp.Expr, g: sp.Expr) -> Scalar | None:
+        """``pair_mean`` for functions of coordinate j alone, where a closed form is known."""
+        return None
+
+    @cached_property
+    def coset(self) -> Coset | None:
+        return self.coset_of(self.points)
+
+    @property
+    def symmetry(self) -> Symmetry | None:
+        return Symmetry(self.coset.group.radices, self.coset.order) if self.coset else None
+
+    def effort(self) -> int:
+        return self.pairs(1)[0] * (
+            100
+            if max(self.points.denominators) > WORD
+            else 1 + self.points.denominators[0].bit_length() // 24
+        )
+
+    def _laws(self, j: int, first: Array, second: Array) -> Array:
+        return self.law(j, self.points.column(j, first), self.points.column(j, second))
+
+    def law_keys(self, first: Array, second: Array) -> list[Array]:
+        return [self._laws(j, first, second) for j in range(self.s)]
+
+    def columns(
+        self, field: Field, f: Product, g: Product, first: Array, second: Array, work: int
+    ) -> list[Column]:
+        shared = sorted(f.keys() & g.keys())
+        columns = [
+            self.family(j).column(field, f[j], g[j], self._laws(j, first, second), work)
+            for j in shared
+        ]
+        if len(f) + len(g) > 2 * len(shared) or not shared:
+            columns.append(
+                Lookup(Table([[_unshared(field, f, g)]]), np.zeros(len(second), dtype=np.int64))
+            )
+        return columns
+
+    def pair_mean(self, field: Field, f: Product, g: Product) -> Scalar:
+        shared = sorted(f.keys() & g.keys())
+        f_shared, g_shared = ({j: h[j] for j in shared} for h in (f, g))
+
+        def derive() -> Scalar:
+            if not shared:
+                return field.scalar(1)
+            j = shared[0]
+            closed = self.marginal(field, j, f[j], g[j]) if len(shared) == 1 else None
+            return Design.pair_mean(self, field, f_shared, g_shared) if closed is None else closed
+
+        key = (self, tuple(f_shared.items()), tuple(g_shared.items()))
+        return field.remember(key, derive) * _unshared(field, f, g)
+
+    def pairs(self, rows: int) -> tuple[int, Iterable[Batch]]:
+        whole = self.points.whole if isinstance(self.points, Head) else None
+        if (
+            not self.coset
+            and isinstance(whole, Lattice | Net)
+            and (coset := self.coset_of(whole))
+            and coset.order is None
+        ):
+            return whole.n, (
+                Batch(first, second, _differences_in_head(second, whole.radices, self.n))
+                for first, second, _ in first_row(whole.n, rows)
+            )
+        return super().pairs(rows)
+
+
+def _unshared(field: Field, f: Product, g: Product) -> Scalar:
+    """A coordinate that only one side uses contributes its mean."""
+    return integral(field, {j: a for j, a in {**f, **g}.items() if j not in f or j not in g})
+
+
+def _differences_in_head(differences: Array, radices: Sequence[int], n: int) -> Array:
+    """How many pairs among the first n indices have each difference, digit by digit."""
+    counts, block = np.zeros(len(differences), dtype=np.int64), 1
+    for radix in radices:
+        d, full, rest = differences // block % radix, n // block % radix, n % block
+        # The first n % (block * radix) indices are `full` whole blocks and a part of the next.
+        both_whole = np.maximum(0, full - d) + np.maximum(0, full - (radix - d))
+        one_whole = ((full + d) % radix < full).astype(np.int64) + ((full - d) % radix < full)
+        counts = block * both_whole + rest * one_whole + (d == 0) * counts
+        block *= radix
+    return counts
+
+
+class DigitalRandomization(Randomization):
+    """Acts on the digits of each coordinate in its prime base."""
+
+    def __init__(self, points: PointSet, bases: Sequence[int]) -> None:
+        self.bases = tuple(bases)
+        if any(pow(b, 64, d) or d > WORD for b, d in zip(bases, points.denominators)):
+            points = _truncated(points, bases)
+        super().__init__(points)
+        self.depths = tuple(len(digits_of(0, b, d)) for b, d in zip(bases, points.denominators))
+
+    def coset_of(self, points: PointSet) -> Coset | None:
+        return digital_coset(points, self.bases[0]) if len(set(self.bases)) == 1 else None
+
+
+def _truncated(points: PointSet, bases: Sequence[int]) -> Listed:
+    """Each coordinate cut to the digits that fit a word."""
+    tops = [b ** (len(digits_of(0, b, WORD + 1)) - 1) for b in bases]
+    return Listed.of(
+        [
+            [Fraction(int(x * top), top) for x, top in zip(point, tops)]
+            for point in points.fractions()
+        ]
+    )

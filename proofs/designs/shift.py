@@ -1,0 +1,67 @@
+"""The random shift modulo 1 of Cranley and Patterson (1976)."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import sympy as sp
+
+from proofs.arithmetic.columns import Array, Column
+from proofs.arithmetic.fields import Field, Scalar
+from proofs.designs.design import Design, integral
+from proofs.designs.randomization import Randomization
+from proofs.errors import Refusal, TooLarge
+from proofs.functions.grids import grid_mean
+from proofs.functions.piecewise import Piecewise
+from proofs.functions.separation import Product
+from proofs.pair_laws.family import Family
+from proofs.pair_laws.translations import Comb, Translation, correlation
+from proofs.point_sets.groups import Coset, additive_coset
+from proofs.point_sets.point_set import PointSet
+from proofs.point_sets.words import difference
+
+
+class Shift(Randomization):
+    shift_invariant = True
+
+    def family(self, j: int) -> Family:
+        return Translation(self.points.denominators[j])
+
+    def law(self, j: int, u: Array, v: Array) -> Array:
+        return difference(v, u, self.points.denominators[j])
+
+    def coset_of(self, points: PointSet) -> Coset | None:
+        return additive_coset(points)
+
+    def marginal(self, field: Field, j: int, f: sp.Expr, g: sp.Expr) -> Scalar | None:
+        return Comb(self.coset.group.denominators[j]).value(field, f, g) if self.coset else None
+
+
+class ShiftedLatticeOfAnySize(Design):
+    """A shifted rank-1 lattice with a fixed generating vector, whose size is a letter."""
+
+    shift_invariant = True
+
+    def __init__(self, n: sp.Symbol, vector: Sequence[int]) -> None:
+        self.n, self.s, self.vector = n, len(vector), tuple(vector)
+        if min(vector) < 1 or max(vector) > 64:
+            raise TooLarge(
+                f"with a letter as size, the generating vector may hold 1 to 64; give {n} a value"
+            )
+
+    def pair_mean(self, field: Field, f: Product, g: Product) -> Scalar:
+        shared = sorted(f.keys() & g.keys())
+        rest = integral(field, {j: a for j, a in {**f, **g}.items() if j not in shared})
+        if not shared:
+            return rest
+        if len(shared) == 1 and self.vector[shared[0]] == 1:
+            return rest * Comb(self.n).value(field, f[shared[0]], g[shared[0]])
+        kernels = (correlation(field, f[j], g[j]).repeated(self.vector[j]) for j in shared)
+        return rest * grid_mean(reduce(Piecewise.__mul__, kernels), self.n)
+
+    def columns(
+        self, field: Field, f: Product, g: Product, first: Array, second: Array, work: int
+    ) -> list[Column]:
+        raise Refusal(f"this needs the points themselves; give {self.n} a value")
+
+    def law_keys(self, first: Array, second: Array) -> list[Array]:
+        raise Refusal(f"this needs the points themselves; give {self.n} a value")

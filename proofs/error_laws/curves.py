@@ -1,0 +1,94 @@
+"""The law of a piecewise polynomial of one uniform variable."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+import sympy as sp
+from flint import fmpq_poly
+
+from proofs.arithmetic.balls import enclose, precision, to_fmpq, to_rational
+from proofs.arithmetic.fields import exact
+from proofs.error_laws.law import Bounds, Law, W, as_ball, ends, gaps, roots_inside
+
+Arc = tuple[Fraction, fmpq_poly]
+"""With a probability, the error as a polynomial in a variable that is uniform on (0, 1)."""
+
+
+def _extremes(polynomial: fmpq_poly) -> list[Bounds]:
+    """The values at both ends and at each turning point."""
+    places = [(Fraction(0),) * 2, *roots_inside(polynomial.derivative(), 128), (Fraction(1),) * 2]
+    values = []
+    for place in places:
+        if place[0] == place[1]:
+            values.append((exact(polynomial(to_fmpq(place[0]))),) * 2)
+            continue
+        with precision(256):
+            ball = sum(c * as_ball(place) ** k for k, c in enumerate(polynomial.coeffs()))
+            values.append(ends(enclose(0).real + ball))
+    return values
+
+
+class Curve(Law):
+    def __init__(self, arcs: Sequence[Arc]) -> None:
+        self.arcs, self.atoms = arcs, defaultdict(Fraction)
+        self._ranges = [_extremes(polynomial) for _, polynomial in arcs]
+        self.support = (
+            min(v[0] for r in self._ranges for v in r),
+            max(v[1] for r in self._ranges for v in r),
+        )
+        for mass, polynomial in arcs:
+            if polynomial.degree() < 1:
+                self.atoms[exact(polynomial[0])] += mass
+
+    def bounds(self, w: Fraction, bits: int) -> Bounds:
+        low = high = Fraction(0)
+        for mass, polynomial in self.arcs:
+            excess = polynomial - to_fmpq(w)
+            for a, b, inside in gaps(roots_inside(excess, bits)):
+                if excess(to_fmpq(inside)) <= 0:
+                    low, high = low + mass * (b[0] - a[1]), high + mass * (b[1] - a[0])
+        return low, high
+
+    def closed_form(self, w: Fraction) -> sp.Expr | None:
+        total, t = sp.S.Zero, sp.Symbol("t")
+        for mass, polynomial in self.arcs:
+            excess = polynomial - to_fmpq(w)
+            if any(factor.degree() > 2 for factor, _ in excess.factor()[1]):
+                return None
+            roots = sp.Poly(
+                [to_rational(c) for c in reversed(excess.coeffs())] or [1], t
+            ).real_roots()
+            cuts = [0, *(root for root in dict.fromkeys(roots) if 0 < root < 1), 1]
+            for (a, b), (_, _, inside) in zip(
+                pairwise(cuts), gaps(roots_inside(excess, 128)), strict=True
+            ):
+                total += to_rational(mass) * (b - a) * int(excess(to_fmpq(inside)) <= 0)
+        return total
+
+    def formula(self) -> sp.Expr | None:
+        if len(self.arcs) > 8 or any(polynomial.degree() > 2 for _, polynomial in self.arcs):
+            return None
+        return sp.Add(
+            *(to_rational(mass) * _parabola_cdf(polynomial) for mass, polynomial in self.arcs)
+        )
+
+    def rises_into(self, w: Fraction) -> bool:
+        return any(min(v[1] for v in r) < w <= max(v[0] for v in r) for r in self._ranges)
+
+
+def _parabola_cdf(polynomial: fmpq_poly) -> sp.Expr:
+    c, b, a = (to_rational(polynomial[k]) for k in range(3))
+
+    def clamped(t: sp.Expr) -> sp.Expr:
+        return sp.Max(0, sp.Min(1, t))
+
+    if a == 0:
+        return (
+            sp.Heaviside(W - c, 1) if b == 0 else clamped((W - c) / b if b > 0 else 1 - (W - c) / b)
+        )
+    centre = -b / (2 * a)
+    reach = sp.sqrt(sp.Max(0, (W - c) / a + centre**2))
+    between = clamped(centre + reach) - clamped(centre - reach)
+    return between if a > 0 else 1 - between

@@ -1,0 +1,90 @@
+"""The Euler-Maclaurin expansion of the error of the points (i + U) / n, with jumps and kinks.
+
+Read f as periodic. Integrating by parts against the periodic Bernoulli polynomials, each jump
+J of the (k - 1)-th derivative at a contributes -J B_k({U - n a}) / (k! n^k).
+"""
+
+from math import lcm
+from typing import NamedTuple
+
+import sympy as sp
+
+from proofs.arithmetic.fields import Exact, Field, Scalar
+from proofs.errors import Refusal
+from proofs.functions.branches import KINKED, X, branches
+from proofs.functions.factors import ONE
+from proofs.pair_laws.cells import INDEPENDENT
+
+GENERIC = sp.Function("f")
+_UNDEFINED = (sp.zoo, sp.nan, sp.oo, -sp.oo)
+
+
+class Jump(NamedTuple):
+    place: sp.Expr
+    size: sp.Expr
+
+
+def _limit(expr: sp.Expr, x: Exact, side: str) -> sp.Expr:
+    value = expr.subs(X, x)
+    if value.has(sp.nan) and not expr.has(sp.erfinv):
+        value = sp.limit(expr, X, x, side)
+    if value.has(*_UNDEFINED, sp.AccumBounds, sp.Limit):
+        raise Refusal(
+            f"the expansion needs derivatives with finite limits, and {expr} has none at x = {x}; "
+            "lower the order"
+        )
+    return value
+
+
+def jumps(f: sp.Expr, order: int) -> list[Jump]:
+    """Of the derivative of this order; the one at 0 is from the end to the start."""
+    pieces = branches(f)
+    if any(piece.expr.has(*KINKED) for piece in pieces):
+        raise Refusal(f"the kinks of {f} have no closed form, so neither has the expansion")
+    found = []
+    for before, after in zip([pieces[-1], *pieces], pieces):
+        size = _limit(after.expr.diff(X, order), after.left, "+") - _limit(
+            before.expr.diff(X, order), before.right, "-"
+        )
+        if (size := sp.expand(size)) != 0:
+            found.append(Jump(sp.sympify(after.left), size))
+    return found
+
+
+def period(f: sp.Expr) -> int | None:
+    """The coefficients depend on n only modulo this; None if a break is irrational."""
+    places = [sp.sympify(piece.left) for piece in branches(f)]
+    return (
+        lcm(*(int(place.q) for place in places))
+        if all(place.is_Rational for place in places)
+        else None
+    )
+
+
+def coefficient(f: sp.Expr, k: int, n: Exact, u: sp.Expr) -> sp.Expr:
+    """Of n^-k. Only the fractional parts of n times the breaks matter, so a residue serves as n."""
+    total, t = sp.S.Zero, sp.Dummy()
+    for place, size in jumps(f, k - 1):
+        phase = sp.frac(-n * place)
+        total -= size * sp.bernoulli(k, t).subs(
+            t, u if phase == 0 else sp.frac(u + (phase if phase.is_number else -n * place))
+        )
+    return total / sp.factorial(k)
+
+
+def remainder_constant(field: Field, f: sp.Expr, order: int) -> Scalar:
+    """C such that the terms beyond ``order`` add up to at most C / n^(order + 1), for all n and U.
+
+    It is the variation of the derivative of that order, times a bound on |B_k| / k! for the next k.
+    """
+    variation = field.scalar(sp.Add(*(abs(jump.size) for jump in jumps(f, order))))
+    for left, right, expr in branches(f):
+        inside = sp.Heaviside(X - left, 1) * sp.Heaviside(right - X, 1)
+        if (slope := expr.diff(X, order + 1)) != 0:
+            variation += INDEPENDENT.value(field, inside * sp.Abs(slope, evaluate=False), ONE)
+    return variation * field.scalar(bernoulli_bound(order + 1))
+
+
+def bernoulli_bound(k: int) -> sp.Expr:
+    """At least |B_k(u)| / k! on [0, 1], by its Fourier series; attained for even k."""
+    return 2 * sp.zeta(k) / (2 * sp.pi) ** k

@@ -1,0 +1,135 @@
+"""A distribution function that can be enclosed at rational points, and its quantiles."""
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from itertools import pairwise
+
+import sympy as sp
+from flint import arb, fmpq_poly
+
+from proofs.arithmetic.balls import enclose, precision, to_fraction, to_rational
+from proofs.arithmetic.values import Value
+
+Bounds = tuple[Fraction, Fraction]
+W = sp.Symbol("w")
+
+
+class Law(ABC):
+    support: Bounds
+    """An interval that holds all the mass."""
+    atoms: dict[Fraction, Fraction]
+
+    @abstractmethod
+    def bounds(self, w: Fraction, bits: int) -> Bounds:
+        """Bounds on P[error <= w]; equal where it is known to be that rational."""
+
+    def closed_form(self, w: Fraction) -> sp.Expr | None:
+        """P[error <= w] where it is irrational, yet has a closed form."""
+        return None
+
+    def formula(self) -> sp.Expr | None:
+        """The distribution function in ``W``, if it is short enough to read."""
+        return None
+
+    def rises_into(self, w: Fraction) -> bool:
+        """True only if each interval that ends at w has mass."""
+        return False
+
+    def cdf(self, w: Fraction, digits: int) -> Value:
+        low, high = self.bounds(w, 4 * digits + 64)
+        if low == high:
+            return Value.exactly(to_rational(low))
+        if (form := self.closed_form(w)) is not None:
+            return Value.exactly(form)
+        return Value("certified", None, (low + high) / 2, (high - low) / 2)
+
+    def quantile(self, p: Fraction, digits: int) -> Value:
+        """The least w with P[error <= w] >= p, for 0 < p <= 1."""
+        bits, (left, right) = 4 * digits + 64, self.support
+        for atom, mass in self.atoms.items():
+            low, high = self.bounds(atom, bits)
+            if high - mass < p <= low:
+                return Value.exactly(to_rational(atom))
+        left, right = self._bracket(p, bits, (right - left) / 10 ** (digits + 6))
+        middle = (left + right) / 2
+        for guess in (middle.limit_denominator(1 << k) for k in range(0, 2 * digits + 40, 4)):
+            if left <= guess <= right:
+                if self.bounds(guess, bits) == (p, p) and self.rises_into(guess):
+                    return Value.exactly(to_rational(guess))
+                break
+        return Value("certified", None, middle, (right - left) / 2)
+
+    def _bracket(self, p: Fraction, bits: int, tolerance: Fraction) -> Bounds:
+        """Secant steps inside a bracket, which a bisection halves whenever they stall."""
+        left, right = self.support
+        before, last, moves = (left, -p), (right, 1 - p), [right - left] * 2
+        while right - left > 2 * tolerance:
+            w = (left + right) / 2
+            if last[1] != before[1]:
+                step = -last[1] * (last[0] - before[0]) / (last[1] - before[1])
+                # Overshoot a little, so that the bracket closes from both sides.
+                guess = (
+                    round((last[0] + step) / tolerance * 2 + (1 if last[1] < 0 else -1))
+                    * tolerance
+                    / 2
+                )
+                w = guess if left < guess < right and abs(guess - last[0]) < moves[-2] / 2 else w
+            low, high = self.bounds(w, bits)
+            if low < p <= high:
+                return self._around(w, p, bits, (left, right), tolerance)
+            left, right = (w, right) if high < p else (left, w)
+            moves.append(abs(w - last[0]))
+            before, last = last, (w, (low + high) / 2 - p)
+        return left, right
+
+    def _around(
+        self, w: Fraction, p: Fraction, bits: int, bracket: Bounds, tolerance: Fraction
+    ) -> Bounds:
+        """The enclosure at w holds p, so step out until it does not."""
+        (left, right), (low, high) = bracket, self.bounds(w, bits)
+        reach = max(tolerance, (high - low) * (self.support[1] - self.support[0]))
+        while reach < max(w - left, right - w):
+            if w - reach > left and self.bounds(w - reach, bits)[1] < p:
+                left = w - reach
+            if w + reach < right and self.bounds(w + reach, bits)[0] >= p:
+                right = w + reach
+            reach *= 4
+        return left, right
+
+
+def roots_inside(polynomial: fmpq_poly, bits: int) -> list[Bounds]:
+    """Disjoint enclosures of the distinct roots in (0, 1), in order; rational ones are exact."""
+    found = []
+    for factor, _ in polynomial.factor()[1] if polynomial.degree() > 0 else ():
+        if factor.degree() == 1:
+            root = -factor[0] / factor[1]
+            found.append((Fraction(int(root.p), int(root.q)),) * 2)
+            continue
+        with precision(bits):
+            found += [ends(z.real) for z, _ in factor.complex_roots() if z.imag.is_zero()]
+    found.sort()
+    if any(a[1] >= b[0] for a, b in pairwise(found)) or any(
+        a < end < b for a, b in found for end in (0, 1)
+    ):
+        return roots_inside(polynomial, 2 * bits)
+    return [(a, b) for a, b in found if b > 0 and a < 1]
+
+
+def gaps(roots: list[Bounds]) -> list[tuple[Bounds, Bounds, Fraction]]:
+    """The intervals of (0, 1) between roots: both ends, and a rational inside."""
+    cuts = [(Fraction(0),) * 2, *roots, (Fraction(1),) * 2]
+    return [(a, b, (a[1] + b[0]) / 2) for a, b in pairwise(cuts)]
+
+
+def ends(ball: arb) -> Bounds:
+    middle, radius = to_fraction(ball), to_fraction(ball.rad())
+    return middle - radius, middle + radius
+
+
+def as_ball(bounds: Bounds) -> arb:
+    ball = enclose(bounds[0]).real
+    return (
+        ball
+        if bounds[0] == bounds[1]
+        else ball + arb(0, enclose(bounds[1] - bounds[0]).abs_upper())
+    )

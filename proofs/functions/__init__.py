@@ -1,0 +1,1 @@
+"""Integrands as sums of products of one-variable factors."""

@@ -1,0 +1,170 @@
+"""Piecewise polynomials that are provably close, in L2, to a factor with no closed kernel.
+
+Each piece is a Taylor polynomial whose remainder is bounded by Cauchy's estimate. Bisection
+grades the pieces towards singularities; the last sliver is replaced by 0, and its norm bounded.
+"""
+
+from functools import reduce
+from math import ceil, log
+
+import sympy as sp
+from flint import acb, acb_poly, acb_series, arb
+
+from proofs.arithmetic.balls import enclose, precision
+from proofs.arithmetic.fields import Balls, Exact
+from proofs.errors import NotSquareIntegrable, Refusal, Undecided
+from proofs.functions.branches import KINKED, Branch, X
+from proofs.functions.growth import Neighbourhood, Unbounded
+from proofs.functions.piecewise import Piece
+from proofs.functions.waves import ZERO, Wave
+
+_MOST_STEPS = 40_000
+
+
+def approximate(field: Balls, branch: Branch) -> tuple[list[Piece], arb]:
+    """Pieces that cover the branch, and a bound on the squared L2 error."""
+    tolerance = arb(2) ** -field.bits
+    pieces, squared_error = list[Piece](), arb(0)
+    pending = [(branch.left, branch.right, 0)]
+    for _ in range(_MOST_STEPS):
+        if not pending:
+            return pieces, squared_error
+        left, right, depth = pending.pop()
+        with precision(field.bits + 128 + 2 * depth):
+            found = _taylor(field, branch.expr, left, right, tolerance)
+            found = found or _sliver(field, branch, left, right, tolerance, depth)
+        if found:
+            pieces.append(Piece(left, right, found[0]))
+            squared_error += found[1]
+        else:
+            middle = (left + right) / 2
+            pending += [(middle, right, depth + 1), (left, middle, depth + 1)]
+    raise Undecided(f"the factor {branch.expr} varies too fast to be enclosed")
+
+
+def _taylor(
+    field: Balls, expr: sp.Expr, left: Exact, right: Exact, tolerance: arb
+) -> tuple[Wave, arb] | None:
+    centre, half = enclose((left + right) / 2).real, enclose((right - left) / 2).real
+    value = enclose(expr, acb(centre))
+    if value.is_finite() and not value.imag.contains(0) and not expr.has(sp.I):
+        raise Refusal(f"the factor {expr} is not a real number at x = {float(centre):.6g}")
+    if expr.has(*KINKED):
+        expr = _unkinked(expr, acb(centre + arb(0, half.abs_upper())))
+    for ratio in (32, 6, 2.5):
+        reach = arb(0, (half * ratio).abs_upper())
+        peak = enclose(expr, acb(centre + reach, reach), analytic=True).abs_upper()
+        if not peak.is_finite():
+            continue
+        excess = 2 * peak * half.sqrt() / tolerance + 1
+        terms = ceil(min(float(excess.log()), 1e9) / log(ratio)) + 1
+        if terms <= field.bits * (0.25 if ratio == 32 else 0.5 if ratio == 6 else 0.9) + 8:
+            break
+    else:
+        return None
+    with precision(field.bits + 128 + 2 * int(-float(half.log()) / log(2)), terms):
+        series = acb_series(_series(expr, acb_series([centre, half], prec=terms)), prec=terms)
+        polynomial = acb_poly(series.coeffs())(acb_poly([-1, 1 / half]))
+    if not all(c.is_finite() for c in polynomial.coeffs()):
+        return None
+    remainder = 2 * peak / arb(ratio) ** terms
+    return Wave(field, [(ZERO, polynomial)]), remainder**2 * 2 * half
+
+
+def _unkinked(expr: sp.Expr, span: acb) -> sp.Expr:
+    """``expr`` with each kink that provably lies outside ``span`` taken out."""
+    if not expr.has(X) or not expr.has(*KINKED):
+        return expr
+    args = [_unkinked(arg, span) for arg in expr.args]
+    if isinstance(expr, KINKED):
+        balls = [enclose(arg, span).real for arg in args]
+        side = int(balls[0] > 0) - int(balls[0] < 0)
+        if isinstance(expr, sp.Abs) and side:
+            return side * args[0]
+        if isinstance(expr, sp.Heaviside) and side:
+            return sp.Integer(side > 0)
+        if isinstance(expr, sp.floor) and (whole := balls[0].floor().unique_fmpz()) is not None:
+            return sp.Integer(int(whole))
+        if isinstance(expr, sp.Max | sp.Min):
+            way = 1 if isinstance(expr, sp.Max) else -1
+            for arg, ball in zip(args, balls):
+                if all(other is ball or way * (ball - other) > 0 for other in balls):
+                    return arg
+    return expr.func(*args)
+
+
+def _series(expr: sp.Expr, x: acb_series) -> acb_series:
+    if not expr.has(X):
+        return acb_series([enclose(expr)], prec=x.prec)
+    if expr == X:
+        return x
+    args = [_series(arg, x) for arg in expr.args]
+    if expr.is_Add:
+        return sum(args[1:], args[0])
+    if expr.is_Mul:
+        return reduce(lambda a, b: a * b, args)
+    if expr.is_Pow and expr.exp.is_Integer:
+        base, power = args[0] if expr.exp > 0 else args[0].inv(), acb_series([1], prec=x.prec)
+        for bit in bin(abs(int(expr.exp)))[2:]:
+            power = power * power * base if bit == "1" else power * power
+        return power
+    if expr.is_Pow:
+        return (args[0].log() * args[1]).exp()
+    if isinstance(expr, sp.erfinv):
+        # Newton's step doubles the number of coefficients that are exactly right.
+        w = acb_series([args[0][0].real.erfinv()], prec=x.prec)
+        for _ in range(x.prec.bit_length()):
+            step = (w.erf() - args[0]) * (w * w).exp() * (arb.const_sqrt_pi() / 2)
+            w -= acb_series([0, *step.coeffs()[1:]], prec=x.prec)
+        return w
+    if isinstance(expr, sp.exp | sp.log | sp.sin | sp.cos | sp.erf):
+        return getattr(args[0], type(expr).__name__)()
+    raise Undecided(f"the function {type(expr).__name__} has no Taylor series here")
+
+
+def _sliver(
+    field: Balls, branch: Branch, left: Exact, right: Exact, tolerance: arb, depth: int
+) -> tuple[Wave, arb] | None:
+    """Zero, if the factor's norm on this interval is provably negligible."""
+    width = enclose(right - left).real
+    span = acb(enclose(left).real.union(enclose(right).real))
+    mass = enclose(branch.expr, span).abs_upper() ** 2 * width
+    at_an_end = left == branch.left or right == branch.right
+    end, way = (left, 1) if left == branch.left else (right, -1)
+    if at_an_end and depth >= 8 and depth % 4 == 0:
+        near = Neighbourhood(width)
+        local = branch.expr.xreplace({X: end + way * X})
+        try:
+            germ = near.germ(local)
+            if germ.diverges():
+                raise _not_square_integrable(branch.expr, end)
+            mass = near.square_integral(germ)
+        except Unbounded:
+            if depth >= 64 and not mass.is_finite():
+                if not local.has(sp.erfinv, *KINKED) and _blows_up(local):
+                    raise _not_square_integrable(branch.expr, end) from None
+                raise Undecided(
+                    f"cannot show that the factor {branch.expr} is square-integrable near x = {end}"
+                ) from None
+    if mass < tolerance**2:
+        return Wave(field), mass
+    if depth > (64 if at_an_end else 3) * field.bits:
+        raise Undecided(
+            f"cannot show that the factor {branch.expr} is square-integrable "
+            f"near x = {float(left):.6g}"
+        )
+    return None
+
+
+def _blows_up(local: sp.Expr) -> bool:
+    try:
+        return bool(sp.limit(X * local**2, X, 0, "+").is_extended_positive)
+    except (NotImplementedError, ValueError, sp.PoleError):
+        return False
+
+
+def _not_square_integrable(expr: sp.Expr, end: Exact) -> NotSquareIntegrable:
+    return NotSquareIntegrable(
+        f"the integrand is not square-integrable: its factor {expr} grows too fast near x = {end}, "
+        "so the estimate has no variance; remove the singularity by a change of variable"
+    )

@@ -1,0 +1,142 @@
+"""A one-variable factor as a piecewise wave in a field, and its values at single points."""
+
+from functools import lru_cache, reduce
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, arb
+
+from proofs.arithmetic.balls import enclose
+from proofs.arithmetic.fields import Balls, Exact, Field, Rationals, Scalar
+from proofs.errors import OutOfField, Refusal, TooLarge
+from proofs.functions.approximation import approximate
+from proofs.functions.branches import HIGHEST_DEGREE, KINKED, X, branches
+from proofs.functions.piecewise import Piece, Piecewise
+from proofs.functions.waves import Wave
+
+ONE = sp.S.One
+_MOST_RATES = 256
+
+
+class Model(NamedTuple):
+    """``function`` is within ``error`` of the factor in L2; None means equal."""
+
+    function: Piecewise
+    error: arb | None
+
+
+class _NotAWave(Exception):
+    pass
+
+
+def model(field: Field, factor: sp.Expr) -> Model:
+    return field.remember(("model", factor), lambda: _model(field, factor))
+
+
+def _model(field: Field, factor: sp.Expr) -> Model:
+    pieces, squared_errors = [], []
+    for branch in branches(factor):
+        if branch.expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+            raise Refusal(f"the factor {factor} is undefined on ({branch.left}, {branch.right})")
+        try:
+            wave = to_wave(field, branch.expr).affine(branch.left)
+            field.scalar(branch.right)
+            pieces.append(Piece(branch.left, branch.right, wave))
+        except _NotAWave:
+            if not isinstance(field, Balls):
+                raise OutOfField from None
+            close, squared_error = approximate(field, branch)
+            pieces += close
+            squared_errors.append(squared_error)
+    error = sum(squared_errors).abs_upper().sqrt() if squared_errors else None  # type: ignore[union-attr]
+    return Model(Piecewise(field, pieces), error)
+
+
+def to_wave(field: Field, expr: sp.Expr) -> Wave:
+    if not expr.has(X):
+        return Wave.constant(field, field.scalar(expr))
+    if expr == X:
+        return Wave.monomial(field, 1)
+    if expr.is_Add:
+        return reduce(Wave.__add__, (to_wave(field, arg) for arg in expr.args))
+    if expr.is_Mul:
+        return reduce(_product, (to_wave(field, arg) for arg in expr.args))
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+        base, power = to_wave(field, expr.base), Wave.monomial(field, 0)
+        for bit in bin(int(expr.exp))[2:]:
+            power = _product(power, power)
+            power = _product(power, base) if bit == "1" else power
+        return power
+    if expr.is_Pow and expr.base.is_positive and not expr.base.has(X):
+        return _exponential(field, expr.exp * sp.log(expr.base))
+    if isinstance(expr, sp.exp):
+        return _exponential(field, expr.args[0])
+    if isinstance(expr, sp.sin | sp.cos):
+        wave, mirror = (_exponential(field, way * sp.I * expr.args[0]) for way in (1, -1))
+        if isinstance(expr, sp.cos):
+            return (wave + mirror).times(field.scalar(sp.S.Half))
+        return (wave - mirror).times(field.scalar(-sp.I / 2))
+    raise _NotAWave
+
+
+def _product(a: Wave, b: Wave) -> Wave:
+    if a.degree() + b.degree() > HIGHEST_DEGREE or len(a.parts) + len(b.parts) > _MOST_RATES:
+        raise TooLarge(
+            f"a factor is past the limits of degree {HIGHEST_DEGREE} and {_MOST_RATES} "
+            "frequencies; lower its powers, or sample it with `rqmc estimate`"
+        )
+    return a * b
+
+
+def _exponential(field: Field, exponent: sp.Expr) -> Wave:
+    if not exponent.is_polynomial(X) or (rate := sp.expand(exponent.diff(X))).has(X):
+        raise _NotAWave
+    if isinstance(field, Rationals):
+        raise OutOfField
+    start = field.scalar(sp.exp(exponent.xreplace({X: sp.S.Zero})))
+    return Wave.monomial(field, 0, rate).times(start)
+
+
+@lru_cache(maxsize=4096)
+def is_rational(factor: sp.Expr) -> bool:
+    """Whether the factor is piecewise polynomial with rational breaks and coefficients."""
+    try:
+        _model(Rationals(), factor)
+    except OutOfField:
+        return False
+    return True
+
+
+def norm(field: Field, factor: sp.Expr) -> arb:
+    """An upper bound on the L2 norms of the factor and of its model."""
+
+    def bound() -> arb:
+        own, mirror = model(field, factor), model(field, factor.xreplace({sp.I: -sp.I}))
+        square = (own.function * mirror.function).integral()
+        return square.abs_upper().sqrt() + 3 * ((own.error or 0) + (mirror.error or 0))
+
+    return field.remember(("norm", factor), bound)
+
+
+def slack(field: Field, f: sp.Expr, g: sp.Expr) -> acb | None:
+    """A ball around 0 that holds what E[f(u) g(v)] loses to the models, for uniform u and v."""
+    errors = model(field, f).error, model(field, g).error
+    if errors[0] is None and errors[1] is None:
+        return None
+    # Cauchy-Schwarz, once for each factor.
+    bound = (errors[0] or 0) * norm(field, g) + (errors[1] or 0) * norm(field, f)
+    radius = arb(0, bound.abs_upper())
+    return acb(radius, radius)
+
+
+def value_at(field: Field, factor: sp.Expr, x: Exact) -> Scalar:
+    """The factor at one point, with a jump's own convention."""
+    if isinstance(field, Balls) and not factor.has(*KINKED):
+        value = enclose(factor, enclose(x))
+        if value.is_finite() and (factor.has(sp.I) or value.imag.contains(0)):
+            return value
+    value = factor.xreplace({X: sp.sympify(x)})
+    if value.has(sp.zoo, sp.nan, sp.oo, -sp.oo) or (value.has(sp.I) and not factor.has(sp.I)):
+        raise Refusal(f"the factor {factor} is undefined at the design's point x = {x}")
+    field.spend(20)
+    return field.scalar(value)

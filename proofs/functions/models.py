@@ -1,0 +1,36 @@
+"""Known means in the models: the Asian option's controls, and the durations of a network's arcs."""
+
+from typing import NamedTuple
+
+import sympy as sp
+
+
+def normal_cdf(z: sp.Expr) -> sp.Expr:
+    return (1 + sp.erf(z / sp.sqrt(2))) / 2
+
+
+class AsianMeans(NamedTuple):
+    geometric_call: sp.Expr
+    arithmetic_forward: sp.Expr
+    geometric_forward: sp.Expr
+
+
+def asian_means(
+    spot: sp.Expr, strike: sp.Expr, rate: sp.Expr, volatility: sp.Expr, maturity: sp.Expr, s: int
+) -> AsianMeans:
+    """The geometric average is log-normal (Hickernell, Lemieux and Owen 2005, section 9)."""
+    location = sp.log(spot) + (rate - volatility**2 / 2) * maturity * (s + 1) / (2 * s)
+    spread = sp.sqrt(volatility**2 * maturity * (s + 1) * (2 * s + 1) / (6 * s**2))
+    discount, geometric = sp.exp(-rate * maturity), sp.exp(location + spread**2 / 2)
+    arithmetic = spot * sp.Add(*(sp.exp(rate * maturity * i / s) for i in range(1, s + 1))) / s
+    d = (location - sp.log(strike)) / spread
+    call = geometric * normal_cdf(d + spread) - strike * normal_cdf(d)
+    return AsianMeans(
+        discount * call, discount * (arithmetic - strike), discount * (geometric - strike)
+    )
+
+
+def cut_normal_mean(mean: sp.Expr, deviation: sp.Expr) -> sp.Expr:
+    """E[max(0, X)] for a normal X."""
+    z = mean / deviation
+    return mean * normal_cdf(z) + deviation * sp.exp(-(z**2) / 2) / sp.sqrt(2 * sp.pi)

@@ -1,0 +1,80 @@
+"""P_alpha with product weights: the mean over differences d of prod_j (1 + weight omega(d_j)), less
+1.
+
+For a shift, omega sums |h|^-alpha over the Fourier modes (Sloan and Joe 1994); for digital
+randomizations, it sums b^(-alpha floor(log_b k)) over the Walsh modes (Dick and Pillichshammer
+2010).
+"""
+
+from fractions import Fraction
+from math import factorial
+
+import numpy as np
+import sympy as sp
+from flint import fmpq, fmpq_poly
+
+from proofs.arithmetic.columns import Array, Lookup, Table, sum_of_products
+from proofs.arithmetic.fields import Field, Rationals, Scalar
+from proofs.designs.design import batch_rows
+from proofs.designs.randomization import Randomization
+from proofs.designs.scramble import Scramble
+from proofs.errors import Refusal, TooLarge
+
+BUDGET = 1 << 28
+
+
+def p_alpha(
+    field: Field, design: Randomization, alpha: int, weight: Fraction, budget: int = BUDGET
+) -> Scalar:
+    """``design`` is a ``Shift``, or a ``Scramble`` for the Walsh form."""
+    if not isinstance(design, Scramble):
+        if alpha % 2:
+            raise Refusal(
+                f"on a lattice P_alpha has a closed form only for even alpha, not {alpha}"
+            )
+        field.scalar(sp.pi)  # leave a field without it at once
+    work, batches = design.pairs(batch_rows(design.s))
+    if work * design.s > budget * (8 if isinstance(field, Rationals) else 1):
+        raise TooLarge(f"P_alpha needs {work * design.s} kernel values, which is too many")
+    field.spend(work * design.s * 4)
+    total, count = field.scalar(0), 0
+    for first, second, counts in batches:
+        keys = design.law_keys(first, second)
+        columns = [
+            _column(field, design, j, key, alpha, weight, work) for j, key in enumerate(keys)
+        ]
+        total += sum_of_products(field, columns, counts, work)
+        count += int(counts.sum())
+    return total * field.scalar(Fraction(1, count)) - 1
+
+
+def _column(
+    field: Field,
+    design: Randomization,
+    j: int,
+    laws: Array,
+    alpha: int,
+    weight: Fraction,
+    work: int,
+) -> Lookup:
+    if isinstance(design, Scramble):
+        base, size = design.bases[j], design.depths[j] + 1
+        peak = Fraction(base**alpha * (base - 1), base**alpha - base)
+
+        def factor(q: int) -> Scalar:
+            omega = peak - (q < size - 1) * (peak + 1) / base ** (q * (alpha - 1))
+            return field.scalar(1 + weight * omega)
+
+    else:
+        base, size, bernoulli = 0, design.points.denominators[j], fmpq_poly.bernoulli_poly(alpha)
+        scale = field.scalar(-weight * (-4 * sp.pi**2) ** (alpha // 2) / factorial(alpha))
+
+        def factor(q: int) -> Scalar:
+            return 1 + scale * field.scalar(bernoulli(fmpq(q, size)))
+
+    if size > min(work, 1 << 20) + 65:
+        return Lookup.of(factor, laws)
+    table = field.remember(
+        ("p-alpha", base, size, alpha, weight), lambda: Table([[factor(q)] for q in range(size)])
+    )
+    return Lookup(table, laws.astype(np.int64))

@@ -1,0 +1,101 @@
+"""Laws under which u and v are independent given their cells: strata, and nested scrambles."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+import sympy as sp
+
+from proofs.arithmetic.columns import Array, Column, Lookup, Table
+from proofs.arithmetic.fields import Balls, Exact, Field, Scalar, exact
+from proofs.errors import TooLarge
+from proofs.functions.branches import branches
+from proofs.functions.factors import ONE, model, value_at
+from proofs.functions.grids import cell_product, grid_mean
+from proofs.functions.piecewise import Piecewise
+from proofs.pair_laws.family import Family, Gauss, Rule, Unevaluated
+from proofs.pair_laws.translations import SAME
+
+
+@dataclass(frozen=True)
+class Cells(Family):
+    """u and v are independent within one of n equal cells, chosen at random."""
+
+    n: Exact
+
+    def kernel(self, field: Field, f: Piecewise, g: Piecewise, index: int) -> Scalar:
+        return cell_product(f, g, self.n)
+
+    def rules(self, index: int, gauss: Gauss) -> list[Rule]:
+        nodes, weights = gauss(0, 1 / self.n)
+        u = np.arange(self.n)[:, None] / self.n + nodes
+        return [Rule(np.full(self.n, 1 / self.n), u, u, weights * self.n)]
+
+
+INDEPENDENT = Cells(1)
+
+
+def without(field: Field, whole: Scalar, part: Scalar, n: Exact) -> Scalar:
+    """A mean over n equally likely cases, with the case that gives ``part`` left out."""
+    return (whole * field.scalar(n) - part) * field.scalar(1 / exact(n - 1))
+
+
+@dataclass(frozen=True)
+class SharedDigits(Family):
+    """Law q: exactly q leading digits agree and the rest are independent; q = ``depth``: v = u."""
+
+    base: int
+    depth: int
+
+    def _value(self, field: Field, f: sp.Expr, g: sp.Expr, index: int) -> Scalar:
+        if index == self.depth:
+            return SAME.value(field, f, g)
+        coarse, fine = (Cells(self.base**q).value(field, f, g) for q in (index, index + 1))
+        return without(field, coarse, fine, self.base)
+
+    def column(self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array, work: int) -> Column:
+        # There are few laws, so counting finds those in use sooner than sorting.
+        used = tuple(np.flatnonzero(np.bincount(indices)).tolist())
+        table = field.remember(
+            (self, f, g, used), lambda: Table([[self.value(field, f, g, q)] for q in used])
+        )
+        codes = np.zeros(self.depth + 1, dtype=np.int64)
+        codes[list(used)] = range(len(used))
+        return Lookup(table, codes[indices])
+
+
+@dataclass(frozen=True)
+class Midpoints(Family):
+    """u is the midpoint of a random one of n cells. Law 0: v = u; law 1: v is another draw."""
+
+    n: Exact
+
+    def _value(self, field: Field, f: sp.Expr, g: sp.Expr, index: int) -> Scalar:
+        if isinstance(field, Unevaluated):
+            return field.symbol(self, index, f, g)
+        if index:
+            return self.value(field, f, ONE) * self.value(field, g, ONE)
+        return self._mean(field, f * g)
+
+    def _mean(self, field: Field, f: sp.Expr) -> Scalar:
+        half, step = Fraction(1, 2), 1 / exact(self.n)
+        few = isinstance(self.n, int) and self.n <= 16
+        # A model that is close in L2 says nothing about single points.
+        if few or (isinstance(field, Balls) and model(field, f).error is not None):
+            if self.n > 1 << 20:
+                raise TooLarge(f"{f} would be evaluated at {self.n} points; the limit is 2^20")
+            values = (value_at(field, f, (k + half) * step) for k in range(self.n))
+            return sum(values) * field.scalar(step)
+        function = model(field, f).function
+        total = grid_mean(function, self.n, half)
+        for branch in branches(f, merge=False)[1:]:
+            if field.floor(branch.left * self.n)[1] == half:
+                jump = value_at(field, f, branch.left) - function(branch.left)
+                total += jump * field.scalar(step)
+        return total
+
+    def rules(self, index: int, gauss: Gauss) -> list[Rule]:
+        u, weights = (np.arange(self.n) + 0.5) / self.n, np.full(self.n, 1 / self.n)
+        if index:
+            return [Rule(np.ones(1), u[None, :], u[None, :], weights)]
+        return [Rule(weights, u[:, None], u[:, None], np.ones(1))]

@@ -1,0 +1,73 @@
+"""A family of laws for one coordinate (u, v) of a pair of points, indexed by an integer."""
+
+from __future__ import annotations
+
+from abc import ABC
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import sympy as sp
+
+from proofs.arithmetic.columns import Array, Column, Lookup
+from proofs.arithmetic.fields import ClosedForms, Field, Scalar
+from proofs.functions.factors import ONE, model, slack
+from proofs.functions.piecewise import Piecewise
+
+Gauss: TypeAlias = Callable[[float, float], tuple[Array, Array]]
+"""Nodes and weights of a quadrature rule on an interval."""
+
+
+class Rule(NamedTuple):
+    """E[f(u) g(v)] as the sum over i of weights[i] (f(u[i]) @ inner) (g(v[i]) @ inner)."""
+
+    weights: Array
+    u: Array
+    v: Array
+    inner: Array
+
+
+class Unevaluated(ClosedForms):
+    """Leaves each kernel as a symbol, so that a design spells out its mixture of pair laws."""
+
+    def __init__(self) -> None:
+        super().__init__(budget=3_000_000)
+        self.kernels: dict[sp.Symbol, tuple[Family, int, sp.Expr, sp.Expr]] = {}
+
+    def symbol(self, family: Family, index: int, f: sp.Expr, g: sp.Expr) -> Scalar:
+        symbol = sp.Symbol(f"K{len(self.kernels)}")
+        self.kernels[symbol] = (family, index, f, g)
+        return self.scalar(symbol)
+
+
+class Family(ABC):  # noqa: B024  # a subclass supplies `kernel` or overrides `_value`
+    """Subclasses are frozen dataclasses, since they key the field's memory."""
+
+    def value(self, field: Field, f: sp.Expr, g: sp.Expr, index: int = 0) -> Scalar:
+        """E[f(u) g(v)] under law ``index``."""
+        return field.remember((self, f, g, index), lambda: self._value(field, f, g, index))
+
+    def _value(self, field: Field, f: sp.Expr, g: sp.Expr, index: int) -> Scalar:
+        if isinstance(field, Unevaluated):
+            return field.symbol(self, index, f, g)
+        if f == ONE or g == ONE:  # both marginals are uniform
+            result = model(field, f * g).function.integral()
+        else:
+            result = self.kernel(field, model(field, f).function, model(field, g).function, index)
+        return widened(field, f, g, result)
+
+    def kernel(self, field: Field, f: Piecewise, g: Piecewise, index: int) -> Scalar:
+        raise NotImplementedError
+
+    def column(self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array, work: int) -> Column:
+        """``value`` at a batch of pairs, out of ``work`` in all."""
+        return Lookup.of(lambda index: self.value(field, f, g, index), indices)
+
+    def rules(self, index: int, gauss: Gauss) -> list[Rule]:
+        """The law as a sum of quadrature rules, for integrands that do not separate."""
+        raise NotImplementedError
+
+
+def widened(field: Field, f: sp.Expr, g: sp.Expr, result: Scalar) -> Scalar:
+    """``result``, which was derived from the models of f and g, as an enclosure for f and g."""
+    loss = field.remember(("slack", f, g), lambda: slack(field, f, g))
+    return result if loss is None else result + loss

@@ -1,0 +1,141 @@
+"""v = u + d modulo 1, with u uniform: the pair laws of a random shift."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from math import ceil
+
+import numpy as np
+import sympy as sp
+
+from proofs.arithmetic.columns import Array, Column, Lookup, Spline, Table
+from proofs.arithmetic.fields import Exact, Field, Rationals, Scalar
+from proofs.functions.factors import model
+from proofs.functions.grids import fold
+from proofs.functions.piecewise import END, START, Piece, Piecewise
+from proofs.functions.waves import ZERO, Wave
+from proofs.pair_laws.family import Family, Gauss, Rule, Unevaluated
+
+
+@dataclass(frozen=True)
+class Translation(Family):
+    """Law k has d = k / ``denominator``."""
+
+    denominator: int
+
+    def kernel(self, field: Field, f: Piecewise, g: Piecewise, index: int) -> Scalar:
+        return (f * g.rotated(Fraction(index, self.denominator))).integral()
+
+    def column(self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array, work: int) -> Column:
+        if isinstance(field, Unevaluated):
+            return super().column(field, f, g, indices, work)
+        a, b = model(field, f), model(field, g)
+        pieces = len(a.function.pieces), len(b.function.pieces)
+        one_by_one = min(work, self.denominator) * sum(pieces)
+        at_once = 4 * pieces[0] * pieces[1] * (b.function.degree() + 1)
+        if a.error is not None or b.error is not None or one_by_one < at_once:
+            if f == g:  # the kernel is even
+                indices = np.minimum(indices, (self.denominator - 1 - indices) + 1)
+            return super().column(field, f, g, indices, work)
+        kernel = correlation(field, f, g)
+        if isinstance(field, Rationals):
+            table, starts = field.remember((self, f, g, "spline"), lambda: self._spline(kernel))
+            return Spline(table, starts.astype(indices.dtype), self.denominator, indices)
+        known: dict[int, Scalar] = field.remember((self, f, g, "known"), dict)
+
+        def at(k: int) -> Scalar:
+            value = known[k] if k in known else kernel(Fraction(k, self.denominator))
+            if len(known) < 1 << 20:
+                known[k] = value
+            return value
+
+        return Lookup.of(at, indices)
+
+    def _spline(self, kernel: Piecewise) -> tuple[Table, Array]:
+        """The kernel as polynomials in k."""
+        rows, step = {}, Fraction(1, self.denominator)
+        for left, _, wave in kernel.pieces:
+            if (start := ceil(left * self.denominator)) < self.denominator:
+                polynomial = wave.affine(-left, step).parts.get(ZERO, kernel.field.polynomial([]))
+                rows[start] = [polynomial[k] for k in range(kernel.degree() + 1)]
+        return Table(list(rows.values())), np.array(list(rows), dtype=object)
+
+    def rules(self, index: int, gauss: Gauss) -> list[Rule]:
+        d = index / self.denominator
+        (low, low_weights), (high, high_weights) = gauss(0, 1 - d), gauss(1 - d, 1)
+        u, v = np.concatenate([low, high]), np.concatenate([low + d, high + (d - 1)])
+        weights = np.concatenate([low_weights, high_weights])
+        return [Rule(weights, u[:, None], v[:, None], np.ones(1))]
+
+
+SAME = Translation(1)
+"""v = u."""
+
+
+@dataclass(frozen=True)
+class Comb(Family):
+    """d is uniform on the multiples of 1/n: all pairs of a shifted one-dimensional lattice."""
+
+    n: Exact
+
+    def kernel(self, field: Field, f: Piecewise, g: Piecewise, index: int) -> Scalar:
+        a, b = (field.remember((self, h), lambda h=h: fold(h, self.n)) for h in (f, g))  # type: ignore[misc]
+        return (a * b).integral()
+
+    def rules(self, index: int, gauss: Gauss) -> list[Rule]:
+        nodes, weights = gauss(0, 1 / self.n)
+        u = nodes[:, None] + np.arange(self.n) / self.n
+        return [Rule(weights * self.n, u, u, np.full(self.n, 1 / self.n))]
+
+
+def correlation(field: Field, f: sp.Expr, g: sp.Expr) -> Piecewise:
+    """d -> the integral of f(u) g(u + d mod 1), which is continuous and piecewise in d."""
+    return field.remember(
+        ("correlation", f, g),
+        lambda: _correlation(field, model(field, f).function, model(field, g).function),
+    )
+
+
+def _correlation(field: Field, f: Piecewise, g: Piecewise) -> Piecewise:
+    changes: dict[Exact, Wave] = defaultdict(lambda: Wave(field))
+    for b in g.pieces:
+        expansion = _addition_theorem(b.wave)
+        for a in f.pieces:
+            if not (a.wave.parts and expansion):
+                continue
+            integrals = [((a.wave * in_t).antiderivative(), in_e) for in_t, in_e in expansion]
+            alpha, beta = a.right - a.left, b.right - b.left
+            # With e = d - origin, piece a overlaps piece b for t in (max(0, -e), min(alpha, beta -
+            # e)).
+            limits = [
+                (-alpha, 0, 0, -1, -1),
+                (-alpha, beta - alpha, alpha, 0, 1),
+                (beta - alpha, beta, beta, -1, 1),
+            ]
+            for start, end, offset, slope, sign in limits:
+                waves = [
+                    (total.affine(offset, slope) * in_e if slope else in_e.times(total(offset)))
+                    for total, in_e in integrals
+                ]
+                for origin in (b.left - a.left, b.left - a.left + 1):
+                    low, high = max(START, origin + start), min(END, origin + end)
+                    if low < high:
+                        wave = sum(waves[1:], waves[0]).affine(-origin).times(sign)
+                        changes[low] += wave
+                        changes[high] -= wave
+    pieces, running = [], Wave(field)
+    for left, right in pairwise(sorted({START, END, *changes})):
+        running += changes[left]
+        pieces.append(Piece(left, right, running.affine(left)))
+    return Piecewise(field, pieces)
+
+
+def _addition_theorem(wave: Wave) -> list[tuple[Wave, Wave]]:
+    """Pairs (p, q) with wave(t + e) = the sum of p(t) q(e), by Taylor's formula."""
+    field, pairs = wave.field, []
+    for rate, polynomial in wave.parts.items():
+        for k in range(polynomial.degree() + 1):
+            pairs.append((Wave(field, [(rate, polynomial)]), Wave.monomial(field, k, rate)))
+            polynomial = polynomial.derivative() * field.scalar(Fraction(1, k + 1))
+    return pairs

@@ -1,0 +1,1 @@
+"""Fixed point sets with rational coordinates, and the groups that they form."""

@@ -1,0 +1,1 @@
+"""When equal weights are optimal: the decision, its evidence, and a recheck."""

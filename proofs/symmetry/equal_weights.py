@@ -1,0 +1,69 @@
+"""Are equal weights optimal for every integrand? A certificate, a witness, or undecided."""
+
+from dataclasses import dataclass
+from itertools import islice
+from typing import Literal
+
+from proofs.arithmetic.columns import Array
+from proofs.designs.design import Design
+from proofs.errors import TooLarge
+from proofs.symmetry.rows import rows_unlike_the_first
+from proofs.symmetry.witness import Witness, find_witness
+
+_MOST_LISTED = 1 << 20
+_MOST_COMPARED = 1 << 24
+
+
+@dataclass(frozen=True)
+class Certificate:
+    kind: Literal["permutations", "construction", "rows", "mirrored rows"]
+    """Permutations that act transitively and keep pair laws; the same, too many to list; or equal
+    rows.
+    """
+    permutations: tuple[Array, ...] = ()
+
+
+@dataclass(frozen=True)
+class Undecidable:
+    reason: str
+
+
+Decision = Certificate | Witness | Undecidable
+
+
+def decide(design: Design) -> tuple[Decision, Decision]:
+    """Without controls, and with them."""
+    if design.n > _MOST_LISTED and design.transitive:
+        return (Certificate("construction"),) * 2
+    if design.n <= _MOST_LISTED and (found := design.permutations()) is not None:
+        return (Certificate("permutations", tuple(found)),) * 2
+    if not design.uniform:
+        return (Undecidable("the points are not uniform, so the weights also change the mean"),) * 2
+    if design.n * design.s > _MOST_COMPARED:
+        return (
+            Undecidable("the design has no known symmetry, and is too large to compare its rows"),
+        ) * 2
+    plain = _decide(design, with_control=False)
+    if isinstance(plain, Witness) and not plain.best:
+        return plain, plain  # with no control at all, it refutes the stronger statement too
+    controlled = _decide(design, with_control=True)
+    return plain, plain if isinstance(plain, Witness) and isinstance(
+        controlled, Undecidable
+    ) else controlled
+
+
+def _decide(design: Design, *, with_control: bool) -> Decision:
+    try:
+        rows = list(
+            islice(
+                rows_unlike_the_first(design, mirrored=not with_control), 1 if design.n > 64 else 8
+            )
+        )
+        if not rows:
+            return Certificate("rows" if with_control else "mirrored rows")
+        witness = find_witness(design, rows, with_control=with_control)
+    except TooLarge as limit:
+        return Undecidable(str(limit))
+    return witness or Undecidable(
+        "the rows are described differently, but no integrand tried tells them apart"
+    )

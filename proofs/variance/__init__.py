@@ -1,0 +1,1 @@
+"""Means, covariances, optimal weights and coefficients, ANOVA and gains."""

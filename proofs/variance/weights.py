@@ -1,0 +1,128 @@
+"""Optimal weights and control coefficients.
+
+``optimal_weights`` solves equations 1-4 of Ben-Ameur, L'Ecuyer and Lemieux (2004), with a weight
+and a coefficient for each point. ``optimal_coefficients`` solves equation 15 of Hickernell,
+Lemieux and Owen (2005), with equal weights and one coefficient for each control.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+from flint import acb, acb_mat
+
+from proofs.arithmetic.columns import Array
+from proofs.arithmetic.fields import Balls, Field, Rationals, Scalar
+from proofs.arithmetic.linear import definite_solution, least_norm_solution
+from proofs.designs.design import Design
+from proofs.errors import OutOfField, Refusal, TooLarge
+from proofs.functions.separation import separate
+from proofs.variance.covariance import covariance, pair_covariances
+
+MOST_EXACT_POINTS = 128
+MOST_UNKNOWNS = 4096
+
+
+class Optimum(NamedTuple):
+    """The estimator sum_i weights[i] f(u_i) - sum_l sum_i coefficients[l][i] (h_l(u_i) - mean)."""
+
+    weights: list[Scalar]
+    coefficients: list[list[Scalar]]
+    variance: Scalar
+    singular: bool | None
+    """Whether other choices are as good; None where symmetry gave the answer without a system."""
+
+
+class Regression(NamedTuple):
+    beta: list[Scalar]
+    variance: Scalar
+    singular: bool
+
+
+def optimal_coefficients(
+    field: Field, design: Design, f: sp.Expr, controls: Sequence[sp.Expr]
+) -> Regression:
+    plain = covariance(field, design, f, f)
+    if not controls:
+        return Regression([], plain, singular=False)
+    lower = {
+        (a, b): covariance(field, design, h, k)
+        for a, h in enumerate(controls)
+        for b, k in enumerate(controls[: a + 1])
+    }
+    matrix = [
+        [lower[max(a, b), min(a, b)] for b in range(len(controls))] for a in range(len(controls))
+    ]
+    cross = [covariance(field, design, h, f) for h in controls]
+    beta, singular = least_norm_solution(field, matrix, cross)
+    return Regression(beta, plain - sum(b * c for b, c in zip(beta, cross)), singular)
+
+
+def variance_at(
+    field: Field, design: Design, f: sp.Expr, controls: Sequence[sp.Expr], beta: Sequence[Scalar]
+) -> Scalar:
+    """The variance of the average of f - sum_l beta[l] h_l."""
+    parts = [(field.scalar(1), f), *((-b, h) for b, h in zip(beta, controls))]
+    return sum(
+        a * b * covariance(field, design, g, h) * (1 if i == k else 2)
+        for i, (a, g) in enumerate(parts)
+        for k, (b, h) in enumerate(parts[: i + 1])
+    )
+
+
+def covariance_rows(
+    field: Field, design: Design, functions: Sequence[sp.Expr], own: sp.Expr, rows: Array
+) -> Array:
+    """Cov(own(u_i), h(u_j)) for i in ``rows``, with the points j running within each function h."""
+    first, second = np.repeat(rows, design.n), np.tile(np.arange(design.n), len(rows))
+    blocks = (pair_covariances(field, design, own, h, first, second) for h in functions)
+    return np.hstack([block.reshape(len(rows), -1) for block in blocks])
+
+
+def optimal_weights(
+    field: Field, design: Design, f: sp.Expr, controls: Sequence[sp.Expr] = ()
+) -> Optimum:
+    """The least variance, and the shortest vector of weights and coefficients that has it."""
+    n, functions = design.n, [f, *(-h for h in controls)]
+    if not isinstance(n, int):
+        raise Refusal(f"weights are listed point by point; give the size {n} a value")
+    solvable = type(field) is Rationals and n <= MOST_EXACT_POINTS and design.uniform
+    if design.transitive and not solvable:
+        # Averaging an optimum over the group keeps it optimal and makes it no longer.
+        beta, variance, _ = optimal_coefficients(field, design, f, controls)
+        share = field.scalar(Fraction(1, n))
+        return Optimum([share] * n, [[b * share] * n for b in beta], variance, None)
+    if not design.uniform:
+        raise Refusal(
+            "the design's points are not uniform, so unequal weights would change its mean"
+        )
+    for h in functions:
+        separate(h)
+    if (size := n * len(functions)) > MOST_UNKNOWNS:
+        raise TooLarge(
+            f"the system has {size} unknowns, and the limit is {MOST_UNKNOWNS}; use fewer points"
+        )
+    constraint = [1] * n + [0] * (size - n)
+    if n <= MOST_EXACT_POINTS:
+        field.spend(size**4)
+        blocks = [covariance_rows(field, design, functions, h, np.arange(n)) for h in functions]
+        bordered = [[*row, c] for row, c in zip(np.vstack(blocks), constraint)] + [[*constraint, 0]]
+        (*solution, multiplier), singular = least_norm_solution(field, bordered, [0] * size + [1])
+        variance = -multiplier
+    elif isinstance(field, Balls):
+        chunks = np.array_split(np.arange(n), n // 64)
+        rows = [
+            acb_mat(covariance_rows(field, design, functions, h, c).tolist()).real
+            for h in functions
+            for c in chunks
+        ]
+        direction = [acb(x) for x in definite_solution(rows, constraint)]
+        variance, singular = 1 / sum(direction[:n]), False
+        solution = [x * variance for x in direction]
+    else:
+        raise OutOfField
+    return Optimum(
+        solution[:n], [solution[k : k + n] for k in range(n, size, n)], variance, singular
+    )

@@ -1,0 +1,103 @@
+"""Against real point files and published variances, which are kept beside the project."""
+
+import csv
+import re
+from pathlib import Path
+
+import pytest
+import sympy as sp
+
+import verify
+from verify.designs.registry import laws_of
+
+SHARED = Path(__file__).parents[3] / "shared"
+FILES = SHARED / "point-files"
+pytestmark = pytest.mark.skipif(not FILES.is_dir(), reason="the shared material is not here")
+
+Z = [1, 6229, 2691, 3349, 5893, 7643, 7921, 7055, 4829, 5177, 5459, 4863, 4901, 2833, 2385, 3729]
+
+
+def lines(name):
+    return (SHARED / name).read_text().splitlines() if (SHARED / name).exists() else []
+
+
+@pytest.mark.parametrize(
+    "row",
+    list(csv.DictReader(lines("published-variances.csv"))),
+    ids=lambda row: "-".join(list(row.values())[:4]),
+)
+def test_published_variances(row):
+    m, s, variance = int(row["m"]), int(row["s"]), float(row["variance"])
+    lattice, net = verify.shift(verify.lattice(2**m, Z[:s])), verify.sobol(m, s)
+    design = {
+        "Lat-RS": lattice,
+        "Lat-RSB": verify.baker(lattice),
+        "Sob-DS": verify.digital_shift(net),
+        "Sob-LMS": verify.linear_scramble(net),
+        "Sob-NUS": verify.owen(net),
+    }[row["method"]]
+    ours = verify.reference(
+        "variance", design, {"SumUeU": "sum_ueu", "MC2": "mc2"}[row["integrand"]]
+    ).value
+    assert (
+        abs(float(ours) - variance)
+        <= 4 * variance * ((float(row["kurtosis"]) - 1) / int(row["replicates"])) ** 0.5
+    )
+
+
+ROWS = [
+    match.groups()
+    for line in lines("expected.md")
+    if (match := re.match(r"\| (`.+?|the same) \| (`.+?`|the same) \| ([^|;]+)", line))
+]
+
+
+def test_every_expected_variance():
+    designs = f = None
+    for design_cell, f_cell, expected in ROWS:
+        designs, f = (
+            re.findall("`(.+?)`", design_cell) or designs,
+            f_cell.strip("`") if "`" in f_cell else f,
+        )
+        value = sp.parse_expr(expected.replace("^", "**"), {"e": sp.E}, transformations="all")
+        for design in designs:
+            ours = verify.reference("variance", design, f).value
+            assert ours.grade == "exact"
+            assert all(
+                abs((ours.exact - value).subs("n", n).evalf(60, chop=1e-55)) < 1e-50
+                for n in (2, 6, 40)
+            )
+    assert len(ROWS) == 17
+
+
+@pytest.mark.parametrize("path", sorted(FILES.glob("*")), ids=lambda path: path.name)
+def test_every_point_file_is_checked(path):
+    report = verify.check(path)
+    assert (report.unbiased, report.equal_weights.with_controls) == (True, "optimal")
+    assert sp.prod(report.group.invariants) == report.n
+
+
+def test_figures_of_merit():
+    def t(name, n=None, **options):
+        return verify.reference("t-value", verify.file(FILES / name, n=n), **options).value.exact
+
+    assert [t("lddata-mps.nx_b2_m30_s4_Cs.txt", 2**m) for m in (8, 10, 12)] == [1, 1, 1]
+    assert [t("lddata-mps.nxs09m32.txt", 2**m) for m in (8, 10, 12)] == [5, 5, 6]
+    assert [t("latnet-sobol-net.txt", order=k) for k in (None, 2, 3)] == [9, 5, 5]
+    for name, value in (
+        ("lattice", 34323158.324),
+        ("polynomial-lattice", 0.00081814774),
+        ("polynomial-net", 0.00081814774),
+    ):
+        assert float(
+            verify.reference("p-alpha", FILES / f"latnet-{name}.txt", alpha=2, weight=0.1).value
+        ) == pytest.approx(value, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("polynomial-lattice", "polynomial-net"), ("sobol", "sobol-net"), ("soboljk", "sobol-net")],
+)
+def test_two_formats_of_one_point_set(first, second):
+    a, b = (laws_of(verify.file(FILES / f"latnet-{name}.txt")) for name in (first, second))
+    assert (a.columns, a.denominators) == (b.columns, b.denominators)

@@ -1,0 +1,1 @@
+"""Is an implementation the design that it claims to be?"""

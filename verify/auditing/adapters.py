@@ -1,0 +1,139 @@
+"""Samplers by name: ready adapters for SciPy and QMCPy, and the user's own functions."""
+
+import ast
+import importlib
+import importlib.util
+import os
+import sys
+import warnings
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from verify.errors import InputError, shorten
+from verify.language.syntax import Syntax, parse, unknown
+
+Draw = Callable[[int, int, int], Any]
+"""From (n, s, seed) to an array of shape (n, s)."""
+
+ADAPTERS = {
+    "scipy": ("Sobol", "Halton", "LatinHypercube"),
+    "qmcpy": ("DigitalNetB2", "Sobol", "Lattice", "Halton", "IIDStdUniform"),
+}
+
+
+def _scipy(name: str, n: int, s: int, seed: int, **options: Any) -> Any:
+    from scipy.stats import qmc
+
+    with warnings.catch_warnings(action="ignore"):
+        return getattr(qmc, name)(s, rng=seed, **options).random(n)
+
+
+def _qmcpy(name: str, n: int, s: int, seed: int, **options: Any) -> Any:
+    import qmcpy
+
+    with warnings.catch_warnings(action="ignore"):
+        return getattr(qmcpy, name)(s, seed=seed, **options).gen_samples(n)
+
+
+def option_value(text: str) -> Any:
+    """The value of ``--option key=text``."""
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return {"true": True, "false": False, "none": None}.get(text.lower(), text.strip("\"'"))
+
+
+def _literal(syntax: Syntax, node: ast.expr) -> Any:
+    match node:
+        case ast.Constant(value=bool() | None as value):
+            return value
+        case ast.Constant():
+            found = syntax.literal(node)
+            return (
+                (int(found) if found.denominator == 1 else float(found))
+                if isinstance(found, Fraction)
+                else found
+            )
+        case ast.Name(id=name):
+            return option_value(name)
+        case ast.List(elts=items):
+            return [_literal(syntax, item) for item in items]
+    raise InputError(
+        "an option of a sampler is a number, True, False, None, a list, or text in quotes"
+    )
+
+
+def split_options(name: str) -> tuple[str, dict[str, Any]]:
+    """``Sobol(bits=64)`` as its name and its options."""
+    if "(" not in name:
+        return name.strip(), {}
+    syntax = parse(name, "sampler", 10_000)
+    match syntax.tree:
+        case ast.Call(func=ast.Name(id=bare), args=[], keywords=keywords):
+            return bare, {str(k.arg): _literal(syntax, k.value) for k in keywords}
+    raise InputError(
+        f"write the options of a sampler by name, as in Sobol(bits=64), not {shorten(name)}"
+    )
+
+
+def load(spec: str, options: Mapping[str, Any]) -> Draw:
+    """The function that ``module:name``, ``file.py:name`` or an adapter's name stands for."""
+    head = spec.partition("(")[0] if not Path(spec.rpartition(":")[0]).is_file() else spec
+    source = head.rpartition(":")[0]
+    if not source:
+        raise InputError(
+            f"there is no file {shorten(spec)!r}; a sampler is module:name, file.py:name, "
+            "scipy:Sobol and the like, or a file of replicates"
+        )
+    name, written = split_options(spec[len(source) + 1 :])
+    options = {**written, **options}
+    if source in ADAPTERS:
+        if name not in ADAPTERS[source]:
+            raise unknown(f"{source} sampler", name, ADAPTERS[source])
+        _import("scipy.stats" if source == "scipy" else source)
+        draw = partial(_scipy if source == "scipy" else _qmcpy, name)
+        try:
+            draw(8, 2, 0, **options) if options else None
+        except Exception as error:  # the library's own verdict on the options
+            if isinstance(error, TypeError) or "strength" not in options:
+                raise InputError(
+                    f"{source}:{name} refuses the options {shorten(options)}: {shorten(error, 200)}"
+                ) from None
+        return partial(draw, **options)
+    function = _import(source)
+    for part in name.split("."):
+        if not hasattr(function, part):
+            raise InputError(f"{source} has nothing named {shorten(name)}")
+        function = getattr(function, part)
+    if not callable(function):
+        raise InputError(
+            f"{source}:{name} is not a function; a sampler is called with (n, s, seed)"
+        )
+    return partial(function, **options)
+
+
+def _import(source: str) -> Any:
+    try:
+        if not source.endswith(".py"):
+            sys.path.insert(0, os.getcwd())
+            return importlib.import_module(source)
+        path = Path(source).expanduser().resolve()
+        spec = importlib.util.spec_from_file_location(f"_audited_{path.stem}", path)
+        if not path.is_file() or spec is None or spec.loader is None:
+            raise InputError(f"there is no file {source}; check the path")
+        sys.path.insert(0, str(path.parent))
+        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        remedy = "; install it with: pip install qmcpy" if source == "qmcpy" else ""
+        raise InputError(
+            f"cannot import {source}: {type(error).__name__}: {shorten(error, 200)}{remedy}"
+        ) from None
+    return module

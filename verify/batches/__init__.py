@@ -1,0 +1,1 @@
+"""Grids of reference values for other people's tests."""

@@ -1,0 +1,1 @@
+"""The results of five papers, each derived and run."""

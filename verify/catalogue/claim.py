@@ -1,0 +1,72 @@
+"""A claim: a stable id, a source, a statement, and one function that gathers the evidence."""
+
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from verify.catalogue.experiments import Experiments
+
+PAPERS = {
+    "bll04": "Ben-Ameur, L'Ecuyer and Lemieux (2004)",
+    "lt09": "L'Ecuyer and Tuffin (2009)",
+    "hlo05": "Hickernell, Lemieux and Owen (2005)",
+    "owen98": "Owen (1998)",
+    "aw": "Avramidis and Wilson (1996, conference version)",
+}
+ALL = "all parameters"
+
+Body = Callable[["Experiments"], None]
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    source: str
+    statement: str
+    """For a claim that the paper gets wrong, the corrected form."""
+    scope: str
+    printed: str | None
+    """What the paper says instead, if it is wrong. The evidence must then refute that."""
+    body: Body
+
+
+_CLAIMS: dict[str, Claim] = {}
+
+
+def claim(
+    name: str,
+    place: str,
+    statement: str,
+    scope: str = "the instance stated",
+    *,
+    printed: str | None = None,
+) -> Callable[[Body], Body]:
+    """Enter a function in the catalogue. ``place`` is the paper's own number for the result."""
+
+    def register(body: Body) -> Body:
+        if name in _CLAIMS:
+            raise ValueError(f"two claims have the id {name}")
+        _CLAIMS[name] = Claim(
+            name, f"{PAPERS[name.partition('.')[0]]}, {place}", statement, scope, printed, body
+        )
+        return body
+
+    return register
+
+
+def catalogue() -> dict[str, Claim]:
+    """Paper by paper, and within one in the order of its modules."""
+    for paper in PAPERS:
+        package = import_module(f"verify.catalogue.{paper}")
+        for module in pkgutil.iter_modules(package.__path__):
+            import_module(f"{package.__name__}.{module.name}")
+    order = list(PAPERS)
+    return dict(
+        sorted(
+            _CLAIMS.items(),
+            key=lambda item: (order.index(item[0].partition(".")[0]), item[1].body.__module__),
+        )
+    )

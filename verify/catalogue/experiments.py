@@ -1,0 +1,276 @@
+"""Ask both witnesses the same question, in the user's notation, and record how they compare."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from numerics.randomness.streams import Array
+from numerics.runs.empirical import cdf
+from numerics.runs.estimator import Control, Estimator
+from numerics.runs.exhaustive import context
+from numerics.runs.pointwise import estimate_at
+from numerics.runs.sampled import Sampled, sample_mean, sample_variance, sampled_run
+from proofs.arithmetic.values import Value
+from proofs.error_laws.distribution import error_law
+from proofs.variance.covariance import covariance, mean, true_integral
+from proofs.variance.weights import optimal_coefficients, optimal_weights
+from verify.catalogue.evidence import Evidence
+from verify.designs.description import Design, letter_of
+from verify.designs.registry import laws_of, sampler_of
+from verify.designs.resolution import as_design, randomized, with_size
+from verify.language.integrand import Integrand, read_integrands
+from verify.references.quantities import reference
+from verify.references.request import derived
+from verify.runs.comparison import WORKING_DIGITS, as_fraction, precise, run_exhaustively
+
+n = sp.Symbol("n", positive=True, integer=True)
+U = sp.Symbol("U")
+R = sp.Rational
+_DERIVED_DIGITS = 60
+
+Result = Any
+"""A SymPy expression if it is exact, else a ``Value``."""
+
+
+def _result(value: Value) -> Result:
+    return value if value.expr is None else value.expr
+
+
+def read(design: Design | str, *functions: Any) -> tuple[Design, list[Integrand]]:
+    made = randomized(as_design(design))
+    return made, read_integrands(list(functions), made.s)
+
+
+def formula(quantity: str, design: Design | str, f: Any = None, **options: Any) -> sp.Expr:
+    """An exact reference value, with n as the positive integer that it is."""
+    return reference(quantity, design, f, **options).value.exact.subs(sp.Symbol("n"), n)
+
+
+class Experiments(Evidence):
+    """Each method derives a value, runs the real estimator, records the comparison and returns the
+    value.
+
+    ``run`` is "exhaustive", "sampled" or None. A design with a letter is run at ``sizes``.
+    """
+
+    def __init__(self, thorough: bool, seed: int) -> None:
+        super().__init__()
+        self.thorough, self._seed, self._streams = thorough, seed, 0
+
+    def reach(self, usual: int, thorough: int) -> int:
+        return thorough if self.thorough else usual
+
+    def seed(self) -> int:
+        """A fresh seed, so that the runs of one claim are independent."""
+        self._streams += 1
+        return self._seed * 1000 + self._streams
+
+    def _instances(
+        self, design: Design, result: Result, sizes: Sequence[int]
+    ) -> list[tuple[Design, Result]]:
+        if not (letter := letter_of(design)):
+            return [(design, result)]
+        return [(with_size(design, size), result.subs(letter, size)) for size in sizes]
+
+    def estimates(self, design: Design | str, *functions: Any, replicates: int = 4000) -> Array:
+        """Shape (functions, replicates)."""
+        made, integrands = read(design, *functions)
+        count = replicates * self.reach(1, 4)
+        return sampled_run(
+            sampler_of(made), [Estimator(f.function) for f in integrands], self.seed(), range(count)
+        ).T
+
+    def sampled_variance(self, design: Design | str, f: Any, replicates: int = 4000) -> Sampled:
+        return sample_variance(self.estimates(design, f, replicates=replicates)[0])
+
+    def covariance(
+        self,
+        design: Design | str,
+        f: Any,
+        g: Any,
+        *,
+        run: str | None = "exhaustive",
+        sizes: Sequence[int] = (2, 3),
+        digits: int = _DERIVED_DIGITS,
+    ) -> Result:
+        made, (a, b) = read(design, f, g)
+        result = _result(
+            derived(
+                made,
+                lambda field, laws: [covariance(field, laws, a.expr, b.expr)],
+                digits if run == "exhaustive" else 20,
+            )[0]
+        )
+        what = f"the variance of {a.text}" if f == g else f"the covariance of {a.text} and {b.text}"
+        self.show(f"{what} under {made}", result)
+        for instance, value in self._instances(made, result, sizes) if run else ():
+            if run == "exhaustive":
+                self.agrees(
+                    f"{what} under {instance}",
+                    value,
+                    run_exhaustively(instance, [a] if f == g else [a, b]).covariances[0][-1],
+                )
+            else:
+                x, y = (
+                    self.estimates(instance, a, b)
+                    if f != g
+                    else [self.estimates(instance, a)[0]] * 2
+                )
+                self.within(
+                    f"{what} under {instance}",
+                    value,
+                    sample_mean((x - x.mean()) * (y - y.mean()) * len(x) / (len(x) - 1)),
+                )
+        return result
+
+    def variance(self, design: Design | str, f: Any, **options: Any) -> Result:
+        return self.covariance(design, f, f, **options)
+
+    def mean(self, design: Design | str, f: Any, *, sizes: Sequence[int] = (2, 3)) -> Result:
+        made, (a,) = read(design, f)
+        result = _result(
+            derived(made, lambda field, laws: [mean(field, laws, a.expr)], _DERIVED_DIGITS)[0]
+        )
+        self.show(f"the mean of {a.text} under {made}", result)
+        for instance, value in self._instances(made, result, sizes):
+            self.agrees(
+                f"the mean of {a.text} under {instance}",
+                value,
+                run_exhaustively(instance, [a]).means[0],
+            )
+        return result
+
+    def beta(
+        self,
+        design: Design | str,
+        f: Any,
+        *controls: Any,
+        sizes: Sequence[int] = (2, 3),
+        run: bool = True,
+    ) -> list[Result]:
+        made, (a, *others) = read(design, f, *controls)
+        exprs = [h.expr for h in others]
+        results = [
+            _result(v)
+            for v in derived(
+                made,
+                lambda field, laws: optimal_coefficients(field, laws, a.expr, exprs).beta,
+                _DERIVED_DIGITS,
+            )
+        ]
+        for k, (h, result) in enumerate(zip(others, results)):
+            self.show(f"the best coefficient of {h.text} for {a.text} under {made}", result)
+            for instance, value in self._instances(made, result, sizes) if run else ():
+                mp = context(WORKING_DIGITS)
+                matrix = mp.matrix(run_exhaustively(instance, [a, *others]).covariances)
+                self.agrees(
+                    f"the best coefficient of {h.text} under {instance}",
+                    value,
+                    mp.lu_solve(matrix[1:, 1:], matrix[1:, 0])[k],
+                )
+        return results
+
+    def weights(
+        self, design: Design | str, f: Any, *controls: Any
+    ) -> tuple[list[sp.Expr], list[sp.Expr], sp.Expr]:
+        """The optimal weights, the coefficients point by point, and the least variance.
+
+        The run confirms that variance, and that no change of a weight or a coefficient lowers it.
+        """
+        made, (a, *others) = read(design, f, *controls)
+        size, exprs = made.n, [h.expr for h in others]
+
+        def question(field: Any, laws: Any) -> list[Any]:
+            best = optimal_weights(field, laws, a.expr, exprs)
+            return [
+                best.variance,
+                *best.weights,
+                *(c for row in best.coefficients for c in row),
+                *(true_integral(field, h) for h in exprs),
+            ]
+
+        least, *rest = (v.expr for v in derived(made, question, _DERIVED_DIGITS))
+        numbers = [Fraction(int(v.p), int(v.q)) for v in rest]  # type: ignore[union-attr]
+        used = [
+            Control(precise(h), numbers[k - len(others)], numbers[size * (k + 1) : size * (k + 2)])
+            for k, h in enumerate(others)
+        ]
+        single = [
+            Estimator(precise(g), [Fraction(i == j) for j in range(size)])
+            for g in (a, *others)
+            for i in range(size)
+        ]
+        row = run_exhaustively(
+            made, [a, *others], [Estimator(precise(a), numbers[:size], used), *single]
+        ).covariances[0]
+        self.holds(
+            f"the optimal weights for {a.text} under {made} add up to 1",
+            sum(numbers[:size]) == 1,
+            ", ".join(map(str, numbers[:size][:8])),
+        )
+        self.agrees(f"the least variance of {a.text} under {made}", least, row[0])
+        slope = max(abs(c - row[0] * (k < size)) for k, c in enumerate(row[1:]))
+        self.observed(
+            "the run's variance is stationary in every weight and coefficient", slope < 1e-60
+        )
+        return rest[:size], rest[size : size * (len(others) + 1)], least
+
+    def error_at(self, design: Design | str, f: Any, *shift: Any) -> Fraction:
+        """The real estimator's error at one shift, to 80 digits."""
+        made, (a,) = read(design, f)
+        integral = derived(made, lambda field, _: [true_integral(field, a.expr)], WORKING_DIGITS)[
+            0
+        ].interval(WORKING_DIGITS)[0]
+        fractions = [Fraction(int(u.numerator), int(u.denominator)) for u in shift]
+        return (
+            as_fraction(estimate_at(sampler_of(made), precise(a), fractions, WORKING_DIGITS))
+            - integral
+        )
+
+    def cdf(
+        self, design: Design | str, f: Any, places: Sequence[Any], *, replicates: int = 4000
+    ) -> list[Result]:
+        """P[error <= w] at each place, against the share of replicates."""
+        made, (a,) = read(design, f)
+        law = error_law(laws_of(made), a.expr)
+        integral = derived(made, lambda field, _: [true_integral(field, a.expr)], 20)[0].interval(
+            20
+        )[0]
+        errors = self.estimates(made, a, replicates=replicates)[0] - float(integral)
+        results = [
+            _result(law.cdf(Fraction(int(w.numerator), int(w.denominator)), 20)) for w in places
+        ]
+        for w, result in zip(places, results):
+            self.within(
+                f"P[error <= {w}] for {a.text} under {made}", result, cdf(errors, float(w) + 1e-14)
+            )
+        return results
+
+    def expansion(self, design: str, f: str, order: int) -> list[sp.Expr]:
+        """The Euler-Maclaurin terms, each confirmed by extrapolating the estimator in mpmath."""
+        details = reference("expansion", design, f, order=order).details
+        terms = [term.exact.subs(sp.Symbol("n"), n) for term in details["terms"]]
+        for k, term in enumerate(terms, 1):
+            self.show(f"term {k} of the error of {f} under {design}", term)
+        found = details["run"]
+        self.observed(
+            "the run's coefficients agree to 20 digits or more",
+            min(found["coefficient_digits"]) >= 20,
+            f"digits: {found['coefficient_digits']}",
+        )
+        self.observed(
+            f"the rest stays within {details['remainder_bound']}",
+            found["agrees"],
+            f"observed order: {found['remainder_order']}",
+        )
+        return terms
+
+
+def ratio(top: Sampled, bottom: Sampled) -> Sampled:
+    value = top.value / bottom.value
+    return Sampled(
+        value, abs(value) * float(np.hypot(top.error / top.value, bottom.error / bottom.value))
+    )

@@ -1,0 +1,1 @@
+"""L'Ecuyer and Tuffin (2009): the error distribution of randomly shifted lattice rules."""

@@ -1,0 +1,1 @@
+"""Owen (1998): Monte Carlo extension of quasi-Monte Carlo."""

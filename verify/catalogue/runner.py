@@ -1,0 +1,193 @@
+"""Run claims, and judge each by its evidence."""
+
+import zlib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import partial
+from typing import Any, ClassVar, Literal
+
+from proofs.errors import Undecided
+from verify import limits
+from verify.catalogue.claim import ALL, Claim, catalogue
+from verify.catalogue.evidence import Step
+from verify.catalogue.experiments import Experiments
+from verify.errors import InputError, UndecidedError, shorten
+from verify.language.syntax import unknown
+from verify.results.document import Result
+from verify.runs.isolation import can_fork, isolated, within
+from verify.runs.workers import Progress, in_order
+
+Status = Literal["holds", "corrected", "failed", "undecided"]
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    """A claim and its evidence.
+
+    Attributes
+    ----------
+    status : str
+        ``holds``; ``corrected`` (the printed form is refuted, and ``statement`` confirmed);
+        ``failed``; or ``undecided``, which is no pass.
+    scope : str
+        ``all parameters``, or the instances that were tried.
+    symbolic, numeric : tuple
+        The steps of the derivation, and those of the run.
+    """
+
+    id: str
+    source: str
+    statement: str
+    status: Status
+    scope: str
+    printed: str | None
+    reason: str | None
+    symbolic: tuple[Step, ...]
+    numeric: tuple[Step, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification(Result):
+    """The claims that were run; ``passed`` if none failed or is undecided."""
+
+    _command: ClassVar[str] = "verify"
+    passed: bool
+    summary: Mapping[str, int]
+    claims: tuple[ClaimResult, ...]
+
+
+def select(patterns: Sequence[str]) -> list[Claim]:
+    """A pattern is an id, the first parts of one, or has the wildcards * and ?."""
+    claims = catalogue()
+
+    def matches(name: str, pattern: str) -> bool:
+        return fnmatchcase(name, pattern) or name.startswith(pattern.rstrip(".") + ".")
+
+    for pattern in patterns:
+        if not any(matches(name, pattern) for name in claims):
+            hint = str(unknown("claim", pattern, claims)).partition("; ")[2]
+            raise InputError(
+                f"no claim matches '{shorten(pattern)}'; "
+                f"{hint if 'mean' in hint[:15] else '`rqmc verify --list` shows the ids'}"
+            )
+    return [
+        each
+        for name, each in claims.items()
+        if not patterns or any(matches(name, p) for p in patterns)
+    ]
+
+
+def _result(
+    claim: Claim, status: Status, reason: str | None, steps: Sequence[Step] = ()
+) -> ClaimResult:
+    symbolic, numeric = (
+        tuple(step for step in steps if step.side == side) for side in ("symbolic", "numeric")
+    )
+    return ClaimResult(
+        claim.id,
+        claim.source,
+        claim.statement,
+        status,
+        claim.scope,
+        claim.printed,
+        reason,
+        symbolic,
+        numeric,
+    )
+
+
+def judge(claim: Claim, thorough: bool, seed: int) -> ClaimResult:
+    # Each claim has streams of its own, whichever others are run.
+    experiments = Experiments(thorough, seed << 32 | zlib.crc32(claim.id.encode()))
+    steps, doubt = experiments.steps, None
+    try:
+        claim.body(experiments)
+    except (Undecided, UndecidedError) as reason:
+        doubt = str(reason)
+    except Exception as error:
+        return _result(
+            claim, "failed", f"it raised {type(error).__name__}: {shorten(error, 300)}", steps
+        )
+    if broken := next((step for step in steps if step.passed is False), None):
+        return _result(claim, "failed", f"this does not hold: {broken.label}", steps)
+    refuted = any(step.refutes for step in steps)
+    if doubt or not any(step.passed for step in steps) or refuted != bool(claim.printed):
+        return _result(
+            claim, "undecided", doubt or "the evidence does not bear on the statement", steps
+        )
+    return _result(claim, "corrected" if refuted else "holds", None, steps)
+
+
+def _judge_by_id(name: str, thorough: bool, seed: int) -> ClaimResult:
+    return judge(catalogue()[name], thorough, seed)
+
+
+def run_claims(
+    *patterns: str,
+    thorough: bool = False,
+    seed: int = limits.DEFAULT_SEED,
+    timeout: float | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Verification:
+    """Run the claims that match any pattern, or all.
+
+    Parameters
+    ----------
+    thorough : bool
+        Widen the ranges of instances, and take more replicates.
+    timeout : float, optional
+        Seconds for one claim, after which it is undecided: 120, or 1,200 if thorough.
+    jobs, executor
+        Processes to start here, or an executor of your own. The results are the same.
+
+    Examples
+    --------
+    >>> [claim.status for claim in run_claims("bll04.example-1.weights").claims]
+    ['holds']
+    """
+    claims, seed, jobs = (
+        select(patterns),
+        limits.checked_seed(seed),
+        limits.whole_number("the number of jobs", jobs, 1, 1024),
+    )
+    seconds = (1200 if thorough else 120) if timeout is None else timeout
+    if not 0 < seconds <= 1e6:
+        raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
+    names, one = [each.id for each in claims], partial(_judge_by_id, thorough=thorough, seed=seed)
+    outcomes: dict[int, Any] = {}
+    if executor is None and (can_fork() or jobs > 1):
+        finished = isolated(one, names, jobs, seconds)
+    else:
+        finished = iter(enumerate(in_order(partial(within, seconds, one), names, executor)))
+    for index, outcome in finished:
+        outcomes[index] = outcome
+        if progress:
+            progress(len(outcomes), len(names))
+    lost: dict[str, tuple[Status, str]] = {
+        "crashed": ("failed", "it ended the process that ran it"),
+        "timed out": ("undecided", f"it gave no answer within {seconds:g} seconds"),
+    }
+    results = [
+        _result(each, *lost[outcomes[k]]) if isinstance(outcomes[k], str) else outcomes[k]
+        for k, each in enumerate(claims)
+    ]
+    counts = Counter(result.status for result in results)
+    summary = {
+        "claims": len(results),
+        "proved": sum(r.status == "holds" and r.scope == ALL for r in results),
+        "checked_on_instances": sum(r.status == "holds" and r.scope != ALL for r in results),
+        **{status: counts[status] for status in ("corrected", "failed", "undecided")},
+        "derived_and_run": sum(bool(r.symbolic and r.numeric) for r in results),
+    }
+    return Verification(
+        inputs={"patterns": list(patterns), "thorough": thorough},
+        seed=seed,
+        passed=not (counts["failed"] or counts["undecided"]),
+        summary=summary,
+        claims=tuple(results),
+    )

@@ -1,0 +1,1 @@
+"""Check a design: bias, group structure, equal weights, quality, and the user's integrands."""

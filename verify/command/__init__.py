@@ -1,0 +1,1 @@
+"""The rqmc command: the only code that prints or exits."""

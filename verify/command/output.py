@@ -1,0 +1,80 @@
+"""Results go to standard output; progress, notes and errors to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.text import Text
+
+from verify.files.text import check_writable
+from verify.rendering.blocks import Block
+from verify.rendering.terminal import renderables
+
+_PIPED_WIDTH = 120
+_QUIET_SECONDS = 2
+
+
+def show(blocks: Iterable[Block]) -> None:
+    console = Console(
+        highlight=False,
+        emoji=False,
+        markup=False,
+        width=None if sys.stdout.isatty() else _PIPED_WIDTH,
+    )
+    for renderable in renderables(blocks):
+        with console.capture() as captured:
+            console.print(renderable, soft_wrap=isinstance(renderable, Text))
+        sys.stdout.write("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
+
+
+def show_json(document: Any) -> None:
+    sys.stdout.write(json.dumps(document, indent=2) + "\n")
+
+
+def tell(*notes: str) -> None:
+    for note in dict.fromkeys(notes):
+        sys.stderr.write("".join(c if c.isprintable() else " " for c in note) + "\n")
+
+
+def check_outputs(*paths: Path | None) -> None:
+    for path in filter(None, paths):
+        check_writable(path)
+
+
+@contextmanager
+def progress(what: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar in a terminal, or a line now and then in a log; only once the work proves long."""
+    columns = TextColumn(what), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    bar = Progress(
+        *columns,
+        console=Console(stderr=True),
+        transient=True,
+        auto_refresh=False,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    task, due = bar.add_task(what), monotonic() + _QUIET_SECONDS
+
+    def update(done: int, total: int) -> None:
+        nonlocal due
+        if monotonic() < due:
+            return
+        if sys.stderr.isatty():
+            bar.start()
+            bar.update(task, completed=done, total=total, refresh=True)
+            due = monotonic() + 0.1
+        else:
+            tell(f"{what}: {done} of {total}")
+            due = monotonic() + 10
+
+    try:
+        yield update
+    finally:
+        if bar.live.is_started:
+            bar.stop()

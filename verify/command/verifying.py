@@ -1,0 +1,64 @@
+"""``rqmc verify``."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from verify.catalogue.runner import run_claims, select
+from verify.command import output
+from verify.files.text import write_atomically
+from verify.rendering import claims
+from verify.rendering.junit import junit, of_claims
+from verify.results.document import envelope
+from verify.runs.workers import workers
+
+
+def list_claims(patterns: Sequence[str], as_json: bool) -> int:
+    chosen = select(patterns)
+    if as_json:
+        listed = [
+            {key: getattr(claim, key) for key in ("id", "source", "statement", "scope", "printed")}
+            for claim in chosen
+        ]
+        output.show_json(
+            {**envelope("verify", {"patterns": list(patterns), "list": True}), "claims": listed}
+        )
+    else:
+        output.show(claims.listing(chosen))
+    return 0
+
+
+def run(
+    patterns: Sequence[str],
+    page_path: Path | None,
+    junit_path: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    **options: Any,
+) -> int:
+    output.check_outputs(page_path, junit_path)
+    here = min(os.cpu_count() or 1, 8) if jobs is None else jobs
+    with (
+        workers(jobs if scheduler else None, scheduler) as executor,
+        output.progress("claims") as progress,
+    ):
+        result = run_claims(*patterns, jobs=here, executor=executor, progress=progress, **options)
+    if as_json:
+        output.show_json(result.to_json())
+    else:
+        output.show(claims.single(result) if len(result.claims) == 1 else claims.overview(result))
+    if junit_path:
+        write_atomically(junit_path, junit("rqmc verify", of_claims(result)))
+    if page_path:
+        from verify.rendering.page import page
+        from verify.rendering.paper_figures import paper_figures
+
+        figures = paper_figures(
+            {claim.id.partition(".")[0] for claim in result.claims}, options["seed"]
+        )
+        write_atomically(
+            page_path, page("Published results, derived and run", claims.report(result, figures))
+        )
+    return 0 if result.passed else 1

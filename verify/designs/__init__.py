@@ -1,0 +1,1 @@
+"""Descriptions of designs, and the registry that hands them to both witnesses."""

@@ -1,0 +1,89 @@
+"""Checks on the arguments of the design constructors."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy as sp
+
+from numerics.randomness.sources import digits_in_a_word
+from verify import limits
+from verify.errors import InputError, shorten
+
+Size: TypeAlias = int | str | sp.Symbol
+
+
+def size(name: str, value: object) -> Any:
+    """A number of points or cells, or a letter that stands for one."""
+    if isinstance(value, str | sp.Symbol):
+        letter = str(value)
+        # SymPy reads these capitals as its own constants and functions.
+        if len(letter) != 1 or not (letter.isascii() and letter.isalpha()) or letter in "xEINOQS":
+            raise InputError(
+                f"{name} must be a whole number or a letter such as n, not {shorten(value)}"
+            )
+        return sp.Symbol(letter, positive=True, integer=True)
+    return limits.whole_number(name, value, 1, limits.POINTS)
+
+
+def point_count(count: Any) -> Any:
+    if isinstance(count, int) and count > limits.POINTS:
+        raise InputError(
+            f"the design has about 2^{count.bit_length() - 1} points, and the limit is 2^32"
+        )
+    return count
+
+
+def dimension(value: object) -> int:
+    return limits.whole_number("the dimension s", value, 1, limits.DIMENSION)
+
+
+def prime(name: str, value: object) -> int:
+    base = limits.whole_number(name, value, 2, limits.LARGEST_BASE)
+    if not sp.isprime(base):
+        raise InputError(
+            f"{name} must be prime, not {base}; the next prime is {sp.nextprime(base)}"
+        )
+    return base
+
+
+def digit_count(base: int, value: object) -> int:
+    most = digits_in_a_word(base)
+    return limits.whole_number(
+        f"the number of digits in base {base} (64 bits at most)", value, 0, most
+    )
+
+
+def listed(name: str, value: object) -> list[Any]:
+    if not is_list(value) or not len(value):  # type: ignore[arg-type]
+        raise InputError(
+            f"{name} must be a list in square brackets that is not empty, not {shorten(value)}"
+        )
+    return list(value)  # type: ignore[call-overload,no-any-return]
+
+
+def is_list(value: object) -> bool:
+    return isinstance(value, list | tuple | range) or (
+        isinstance(value, np.ndarray) and value.ndim > 0
+    )
+
+
+def rectangular(name: str, rows: Sequence[object]) -> list[list[Any]]:
+    table = [listed(f"each of {name}", row) for row in rows]
+    for k, row in enumerate(table):
+        if len(row) != len(table[0]):
+            raise InputError(
+                f"{name} differ in length: the first has {len(table[0])} entries, number {k + 1} "
+                f"has {len(row)}"
+            )
+    return table
+
+
+def written(value: object) -> str:
+    """An argument in the notation."""
+    return f"[{', '.join(map(written, value))}]" if isinstance(value, list | tuple) else str(value)
+
+
+def call(name: str, *args: object, **options: object) -> str:
+    given = [f"{key}={value}" for key, value in options.items() if value is not None]
+    return f"{name}({', '.join([*map(written, args), *given])})"

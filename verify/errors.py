@@ -1,0 +1,39 @@
+"""The errors that the public interface raises."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from numerics.errors import RunError
+from proofs.errors import Refusal, Undecided
+
+
+class RqmcError(Exception):
+    """The base of all errors of this package."""
+
+
+class InputError(RqmcError, ValueError):
+    """The input is bad, unsupported or past a limit. The message names the cause and a remedy."""
+
+
+class UndecidedError(RqmcError):
+    """The question is sound, but could not be settled. The message gives the reason."""
+
+
+@contextmanager
+def own_errors() -> Iterator[None]:
+    """Raise what the two witnesses refuse as this package's errors. Also a decorator."""
+    try:
+        yield
+    except Undecided as error:
+        raise UndecidedError(str(error)) from None
+    except (Refusal, RunError) as error:
+        raise InputError(str(error)) from None
+
+
+def shorten(value: object, length: int = 60) -> str:
+    """A value as it may be quoted in a one-line message."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return f"a number of {value.bit_length()} bits"
+    text = " ".join(str(value).split())
+    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[: length + 1])
+    return text if len(text) <= length else text[: length - 3] + "..."

@@ -1,0 +1,1 @@
+"""Estimate an integral with controls and conditioning, beside the exact values."""

@@ -1,0 +1,1 @@
+"""Point sets from files, as programs and people really save them."""

@@ -1,0 +1,1 @@
+"""The notation for integrands and designs, read without evaluating any user text."""

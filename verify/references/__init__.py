@@ -1,0 +1,1 @@
+"""Reference values: each quantity, and batches of them."""

@@ -1,0 +1,222 @@
+"""The error's distribution, quantiles, moments and coverage: derived where known, else sampled."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from numerics.randomness.streams import Array
+from numerics.runs import empirical
+from proofs.arithmetic.fields import Field, Scalar
+from proofs.arithmetic.values import Value, certify
+from proofs.designs.design import Design as Laws
+from proofs.error_laws.coverage import exact_coverage
+from proofs.error_laws.distribution import error_law
+from proofs.error_laws.law import Law
+from proofs.error_laws.shifted import NoKnownLaw, error_moments
+from proofs.errors import NotSeparable, TooLarge
+from proofs.variance.covariance import covariance
+from verify import limits
+from verify.designs.description import letter_of
+from verify.designs.registry import laws_of
+from verify.errors import InputError
+from verify.language.integrand import read_rational
+from verify.references.request import Answer, Request, derived
+from verify.results.number import Number, exact, graded, sampled
+from verify.runs.error_samples import coverage_from_law, sample_errors
+
+_TABLE = 12
+_FEWEST_TRIALS = 50
+
+
+def known_law(request: Request) -> Law | None:
+    try:
+        return error_law(laws_of(request.with_points()), request.f.expr)
+    except NoKnownLaw as reason:
+        request.remarks.append(f"The law of the error is not derived here: {reason}.")
+        return None
+
+
+def errors_of(request: Request, **sizes: int) -> tuple[Array, float]:
+    count = request.options.get("samples")
+    count = (
+        None
+        if count is None
+        else limits.whole_number("the number of samples", count, 10, limits.REPLICATES)
+    )
+    request.used_seed = True
+    return sample_errors(request.with_points(), request.f, request.seed, count, **sizes)
+
+
+def cdf(request: Request) -> Answer:
+    w = read_rational(request.needs("at", "1/1000"), "--at")
+    if law := known_law(request):
+        return graded(law.cdf(w, request.digits), request.digits), {}
+    errors, rounding = errors_of(request)
+    # Rounding must not split an atom at w.
+    return sampled(*empirical.cdf(errors, float(w) + rounding)), {"samples": len(errors)}
+
+
+def quantile(request: Request) -> Answer:
+    p = read_rational(request.needs("at", "0.975"), "--at")
+    if not 0 < p < 1:
+        raise InputError(f"a quantile is at a probability strictly between 0 and 1, not {p}")
+    if law := known_law(request):
+        return graded(law.quantile(p, request.digits), request.digits), {}
+    errors, rounding = errors_of(request)
+    found = empirical.quantile(errors, float(p))
+    return sampled(found.value, found.error + rounding), {"samples": len(errors)}
+
+
+def moment(request: Request) -> Answer:
+    order, f = (
+        limits.whole_number("the order of a moment", request.needs("order", "4"), 1, 40),
+        request.f.expr,
+    )
+    try:
+        if order <= 2:
+            return request.derive(
+                lambda field, laws: [covariance(field, laws, f, f) * (order - 1)]
+            )[0], {}
+        return request.derive(lambda field, laws: error_moments(field, laws, f, order)[-1:])[0], {}
+    except (NoKnownLaw, NotSeparable) as reason:
+        if letter_of(request.given):
+            raise
+        request.remarks.append(f"The moment is not derived here: {reason}.")
+    errors, rounding = errors_of(request)
+    found = empirical.central_moment(errors, order)
+    return sampled(found.value, found.error + rounding**order), {"samples": len(errors)}
+
+
+def shape(request: Request, errors: Callable[[], tuple[Array, float]]) -> dict[str, Number | None]:
+    """The variance, the skewness and the kurtosis (3 for a normal law); the last two need a
+    variance.
+    """
+    f, digits = request.f.expr, request.digits
+
+    def moments(field: Field, laws: Laws) -> list[Scalar]:
+        return error_moments(field, laws, f, 4)[2:]
+
+    try:
+        second, third, fourth = derived(request.design, moments, digits)
+    except NoKnownLaw:
+        sample, rounding = errors()
+        try:
+            (variance,) = request.derive(lambda field, laws: [covariance(field, laws, f, f)])
+        except (NotSeparable, TooLarge):
+            variance = sampled(*empirical.central_moment(sample, 2))
+        shapes = [
+            sampled(*empirical.standardized_moment(sample, k)) if sample.std() > rounding else None
+            for k in (3, 4)
+        ]
+        return {"variance": variance, "skewness": shapes[0], "kurtosis": shapes[1]}
+    if abs((interval := second.interval(digits))[0]) <= interval[1]:
+        return {"variance": graded(second, digits), "skewness": None, "kurtosis": None}
+    if second.expr is not None and third.expr is not None and fourth.expr is not None:
+        ratios = [
+            Value.exactly(third.expr / second.expr ** sp.Rational(3, 2)),
+            Value.exactly(fourth.expr / second.expr**2),
+        ]
+    else:
+
+        def standardized(field: Field) -> list[Scalar]:
+            m2, m3, m4 = moments(field, laws_of(request.design))
+            return [m3 / m2.sqrt() ** 3, m4 / m2**2]
+
+        ratios = certify(standardized, digits)
+    return dict(
+        zip(("variance", "skewness", "kurtosis"), (graded(v, digits) for v in (second, *ratios)))
+    )
+
+
+def distribution(request: Request) -> Answer:
+    """The value is the variance; the details hold the law."""
+    details: dict[str, Any]
+    if law := known_law(request):
+        left, right = law.support
+        places = (
+            [left + (right - left) * Fraction(k, _TABLE) for k in range(_TABLE + 1)]
+            if left < right
+            else [left]
+        )
+        formula = law.formula()
+        details = {
+            "law": type(law).__name__.lower(),
+            "support": [exact(end, request.digits) for end in law.support],
+            "atoms": [
+                {"at": exact(a, request.digits), "probability": exact(p, request.digits)}
+                for a, p in sorted(law.atoms.items())
+            ],
+            "cdf": None if formula is None else graded(Value.exactly(formula)),
+            "table": [
+                {
+                    "at": exact(w, request.digits),
+                    "cdf": graded(law.cdf(w, request.digits), request.digits),
+                }
+                for w in places
+            ],
+        }
+        moments = shape(request, lambda: errors_of(request))
+    else:
+        errors, rounding = errors_of(request)
+        places = [Fraction(f"{w:.3g}") for w in np.quantile(errors, np.arange(1, _TABLE) / _TABLE)]
+        table = [
+            {"at": exact(w), "cdf": sampled(*empirical.cdf(errors, float(w) + rounding))}
+            for w in dict.fromkeys(places)
+        ]
+        details = {
+            "law": "sampled",
+            "support": None,
+            "atoms": None,
+            "cdf": None,
+            "table": table,
+            "samples": len(errors),
+        }
+        moments = shape(request, lambda: (errors, rounding))
+    return moments["variance"], {**details, **moments}
+
+
+def confidence_level(given: object) -> Fraction:
+    level = Fraction(95, 100) if given is None else read_rational(given, "the level")
+    if not 0 < level < 1:
+        raise InputError(f"the level must be strictly between 0 and 1, as in 0.95, not {level}")
+    return level
+
+
+def coverage_of(
+    request: Request, replicates: int, level: Fraction, draws: int, trials: int
+) -> tuple[Number, str]:
+    """The coverage, and how it was found: ``draws`` from the law, or ``trials`` of the sampler."""
+    law = known_law(request)
+    if law and (value := exact_coverage(law, replicates, level)):
+        return graded(value, request.digits), "derived"
+    try:
+        found = coverage_from_law(request.design, request.f, replicates, level, request.seed, draws)
+        request.used_seed = True
+        return sampled(*found), "drawn from the derived law"
+    except NoKnownLaw:
+        if trials < _FEWEST_TRIALS:
+            raise TooLarge("its law is not known, and sampling it would take long") from None
+        errors, rounding = errors_of(
+            request, wanted=trials * replicates, least=_FEWEST_TRIALS * replicates
+        )
+    if len(errors) < 2 * replicates:
+        raise InputError(
+            f"{len(errors)} samples make fewer than two intervals of {replicates} replicates; "
+            "raise --samples"
+        )
+    return sampled(
+        *empirical.proportion(*empirical.covered(errors, replicates, float(level), rounding))
+    ), "replicates of the sampler"
+
+
+def coverage(request: Request) -> Answer:
+    replicates = limits.whole_number(
+        "the number of replicates", request.needs("replicates", "10"), 2, 10_000
+    )
+    level = confidence_level(request.options.get("level"))
+    value, method = coverage_of(request, replicates, level, 8_000_000, 20_000)
+    details = {"level": str(level), "replicates": replicates, "method": method}
+    return value, {**details, **shape(request, lambda: errors_of(request))}

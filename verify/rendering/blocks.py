@@ -1,0 +1,89 @@
+"""A report as plain blocks, which the terminal and the web page both render."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from verify.results.number import Number
+
+
+@dataclass(frozen=True)
+class Status:
+    word: str
+
+    @property
+    def tone(self) -> str:
+        good = ("holds", "pass", "optimal", "yes", "agrees", "ok")
+        bad = ("failed", "fail", "not optimal", "no", "disagrees", "fails")
+        return "good" if self.word in good else "bad" if self.word in bad else "caution"
+
+
+Part = str | Number | Status
+Cell = Part | Sequence[Part]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Line:
+    """Never wrapped in a terminal, so that it can be copied."""
+
+    content: Cell
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: Sequence[Sequence[Cell]]
+    header: Sequence[str] | None = None
+
+
+@dataclass(frozen=True)
+class Picture:
+    svg: str
+    caption: str
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Blocks that a page hides until asked."""
+
+    summary: Cell
+    blocks: Sequence["Block"]
+    open: bool = False
+
+
+Block = Heading | Line | Table | Picture | Fold
+
+
+def parts_of(cell: Cell) -> Sequence[Part]:
+    return [cell] if isinstance(cell, str | Number | Status) else cell
+
+
+def brief(number: Number | None, digits: int = 6) -> str:
+    """A few digits; rounded from more, so only for reading."""
+    if number is None or number.decimal is None:
+        return "-" if number is None else str(number)
+    value = Decimal(number.decimal)
+    return (
+        f"{float(value):.{digits}g}" if abs(value.adjusted()) < 300 else f"{value:.{digits - 1}e}"
+    )
+
+
+def readable(number: Number, room: int = 44) -> str:
+    """The exact form if it is short, with a decimal beside it; else a decimal and its grade."""
+    if number.decimal is None:
+        return str(number)
+    if number.exact is None:
+        close = (
+            number.grade != "sampled"
+            and abs(Decimal(number.error or 0)) <= abs(Decimal(number.decimal)) / 10**8
+        )
+        error = "" if close or not number.error else f" +- {float(number.error):.2g}"
+        return f"{brief(number, 8)}{error} ({number.grade})"
+    text = str(number)
+    if len(text) > room:
+        return f"{brief(number, 8)} (exact)"
+    return text if text.lstrip("-").isdigit() else f"{text} = {brief(number)}"

@@ -1,0 +1,1 @@
+"""Graded numbers and the JSON form of results."""

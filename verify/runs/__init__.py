@@ -1,0 +1,1 @@
+"""Ask numerics for what proofs derived, and compare."""
