@@ -24,6 +24,7 @@ _MANY_PRODUCTS = 1500
 _MOST_PRODUCTS = 50_000
 _LARGEST_INVERTED_ORDER = 32
 _LARGEST_CYCLOTOMIC_ORDER = 4096
+_HIGHEST_CANCELLED_DEGREE = 1024
 
 
 class ClosedForm:
@@ -136,7 +137,9 @@ class ClosedForm:
 
 
 def _monomials(expr: sp.Expr) -> tuple[tuple[sp.Expr, fmpq], ...]:
-    pairs = (term.as_coeff_Mul(rational=True) for term in sp.Add.make_args(expr))
+    # Where exponentials merge into -I, SymPy leaves a product inside the product.
+    terms = (sp.Mul(*sp.Mul.make_args(term)) for term in sp.Add.make_args(expr))
+    pairs = (term.as_coeff_Mul(rational=True) for term in terms)
     return tuple((monomial, to_fmpq(coefficient)) for coefficient, monomial in pairs)
 
 
@@ -196,6 +199,57 @@ def _reduced(roots: dict[Fraction, fmpq]) -> dict[Fraction, fmpq]:
     rest = fmpq_poly(coefficients) % fmpq_poly(fmpz_poly.cyclotomic(order))
     reduced = {Fraction(k, order): c for k, c in enumerate(rest.coeffs()) if c}
     return reduced if len(reduced) <= len(roots) else roots
+
+
+def cancel_powers_of_e(expr: sp.Expr) -> sp.Expr:
+    """A rational function of rational powers of e in lowest terms, if that is shorter.
+
+    Geometric sums leave denominators such as exp(1/8) - 1, which often divide out in the end.
+    """
+    exponents = [atom.args[0] for atom in expr.atoms(sp.exp)]
+    if not exponents or not all(exponent.is_Rational for exponent in exponents):
+        return expr
+    root = lcm(*(int(exponent.q) for exponent in exponents))
+    if root * max(map(abs, exponents)) > _HIGHEST_CANCELLED_DEGREE:
+        return expr
+    one, t = fmpq_poly([1]), fmpq_poly([0, 1])
+
+    def ratio(node: sp.Expr) -> tuple[fmpq_poly, fmpq_poly]:
+        if node.is_Rational:
+            return one * to_fmpq(node), one
+        if node.is_Add or node.is_Mul:
+            top, bottom = ratio(node.args[0])
+            for a, b in map(ratio, node.args[1:]):
+                top, bottom = top * b + a * bottom if node.is_Add else top * a, bottom * b
+                common = top.gcd(bottom)
+                top, bottom = top // common, bottom // common
+            return top, bottom
+        base, power = node.as_base_exp()
+        if base is sp.E:
+            top, bottom, power = t, one, power * root
+        elif node.is_Pow and power.is_Integer:
+            top, bottom = ratio(base)
+        else:
+            raise OutOfField
+        top, bottom = top ** abs(int(power)), bottom ** abs(int(power))
+        return (top, bottom) if power > 0 else (bottom, top)
+
+    try:
+        top, bottom = ratio(expr)
+    except OutOfField:
+        return expr
+    low, scale = next((k, c) for k, c in enumerate(bottom.coeffs()) if c)
+    above, below = (
+        sp.Add(
+            *(
+                to_rational(c / scale) * sp.exp(sp.Rational(k - low, root))
+                for k, c in enumerate(part.coeffs())
+                if c
+            )
+        )
+        for part in (top, bottom)
+    )
+    return min(expr, above / below, key=sp.count_ops)
 
 
 def tidy(expr: sp.Expr) -> sp.Expr:

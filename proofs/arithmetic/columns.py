@@ -14,7 +14,7 @@ from math import prod
 from typing import Any, TypeAlias
 
 import numpy as np
-from flint import fmpq, fmpz
+from flint import acb, acb_mat, fmpq, fmpz
 from numpy.typing import NDArray
 
 from proofs.arithmetic.fields import ClosedForms, Field, Rationals, Scalar
@@ -101,6 +101,11 @@ class Inner(Column):
     def values(self) -> Array:
         height = len(self.right.entries)
         pairs, codes = np.unique(self.left_codes * height + self.right_codes, return_inverse=True)
+        if isinstance(self.left.entries[0, -1], acb) and len(self.left.entries) * height < 8 * len(
+            pairs
+        ):
+            left, right = (acb_mat(table.entries.tolist()) for table in (self.left, self.right))
+            return np.asarray(objects((left * right.transpose()).entries())[pairs][codes])
         columns = zip(self.left.entries.T, self.right.entries.T)
         total = sum(left[pairs // height] * right[pairs % height] for left, right in columns)
         return np.asarray(total)[codes]

@@ -10,7 +10,7 @@ import sympy as sp
 from flint import acb, arb
 
 from proofs.arithmetic.balls import enclose, precision, to_fraction
-from proofs.arithmetic.closed_forms import tidy
+from proofs.arithmetic.closed_forms import cancel_powers_of_e, tidy
 from proofs.arithmetic.fields import (
     Balls,
     ClosedForms,
@@ -73,12 +73,15 @@ def derive(derivation: Derivation, digits: int) -> list[Value]:
 
 def _useful(expr: sp.Expr) -> sp.Expr:
     if not expr.is_Rational:
-        if sp.count_ops(expr) > _LONGEST_USEFUL_FORM:
+        if sp.count_ops(expr) > 30 * _LONGEST_USEFUL_FORM:
             raise OutOfField
         with precision(4096):
             # Not finite: a denominator was zero in disguise.
             if not enclose(expr).is_finite():
                 raise OutOfField
+        expr = cancel_powers_of_e(expr)
+        if sp.count_ops(expr) > _LONGEST_USEFUL_FORM:
+            raise OutOfField
     return tidy(expr)
 
 

@@ -12,7 +12,7 @@ from proofs.errors import OutOfField, Refusal, TooLarge
 from proofs.functions.approximation import approximate
 from proofs.functions.branches import HIGHEST_DEGREE, KINKED, X, branches
 from proofs.functions.piecewise import Piece, Piecewise
-from proofs.functions.waves import Wave
+from proofs.functions.waves import ZERO, Wave
 
 ONE = sp.S.One
 _MOST_RATES = 256
@@ -33,7 +33,21 @@ def model(field: Field, factor: sp.Expr) -> Model:
     return field.remember(("model", factor), lambda: _model(field, factor))
 
 
-def _model(field: Field, factor: sp.Expr) -> Model:
+def models(field: Field, f: sp.Expr, g: sp.Expr) -> tuple[Model, Model]:
+    """Models that may be multiplied.
+
+    On a tiny piece, the antiderivative of a Taylor polynomial times an exponential cancels beyond
+    any precision. So beside an approximated factor, exponentials are approximated too.
+    """
+    first, second = model(field, f), model(field, g)
+    if (first.error is None) == (second.error is None):
+        return first, second
+    plain = f if first.error is None else g
+    close = field.remember(("polynomial model", plain), lambda: _model(field, plain, waves=False))
+    return (close, second) if first.error is None else (first, close)
+
+
+def _model(field: Field, factor: sp.Expr, *, waves: bool = True) -> Model:
     pieces, squared_errors = [], []
     for branch in branches(factor):
         if branch.expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
@@ -41,10 +55,14 @@ def _model(field: Field, factor: sp.Expr) -> Model:
         try:
             wave = to_wave(field, branch.expr).affine(branch.left)
             field.scalar(branch.right)
+            if not waves and set(wave.parts) - {ZERO}:
+                raise _NotAWave
             pieces.append(Piece(branch.left, branch.right, wave))
         except _NotAWave:
             if not isinstance(field, Balls):
                 raise OutOfField from None
+            if waves:
+                return _model(field, factor, waves=False)
             close, squared_error = approximate(field, branch)
             pieces += close
             squared_errors.append(squared_error)
@@ -120,11 +138,12 @@ def norm(field: Field, factor: sp.Expr) -> arb:
 
 def slack(field: Field, f: sp.Expr, g: sp.Expr) -> acb | None:
     """A ball around 0 that holds what E[f(u) g(v)] loses to the models, for uniform u and v."""
-    errors = model(field, f).error, model(field, g).error
+    errors = [each.error for each in models(field, f, g)]
     if errors[0] is None and errors[1] is None:
         return None
     # Cauchy-Schwarz, once for each factor.
-    bound = (errors[0] or 0) * norm(field, g) + (errors[1] or 0) * norm(field, f)
+    a, b = (error or 0 for error in errors)
+    bound = a * norm(field, g) + b * norm(field, f) + a * b
     radius = arb(0, bound.abs_upper())
     return acb(radius, radius)
 

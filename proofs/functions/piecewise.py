@@ -100,7 +100,8 @@ class Piecewise:
 
     def window(self, start: Exact, end: Exact) -> Iterator[Piece]:
         """The pieces, cut to [start, end]."""
-        for left, right, wave in self.pieces[self._index(start) :]:
+        for k in range(self._index(start), len(self.pieces)):
+            left, right, wave = self.pieces[k]
             if left >= end:
                 return
             cut = max(left, start)

@@ -9,23 +9,21 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Inner, Table
-from proofs.arithmetic.fields import Field, Scalar
+from proofs.arithmetic.fields import Field
 from proofs.errors import TooLarge
-from proofs.functions.factors import model
+from proofs.functions.cell_bases import Element, coordinates, inner_product
+from proofs.functions.factors import models
 from proofs.functions.piecewise import Piecewise
 from proofs.functions.waves import Wave
 from proofs.pair_laws.family import Family, Gauss, Rule, Unevaluated, widened
 
 _LARGEST_SPACE = 256
-
-Element: TypeAlias = Piecewise | tuple[sp.Expr, int]
-"""A cell that holds a break, or (rate, k) for t^k exp(rate t)."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +105,7 @@ def _zooms(
             [h.zoom(Fraction(a, base), Fraction(a + 1, base)) for h in basis] for a in range(base)
         ]
         positions = {}
-        images = [[_coordinates(cell, positions) for cell in row] for row in cells]
+        images = [[coordinates(cell, positions) for cell in row] for row in cells]
         positions = positions or {(sp.S.Zero, 0): 0}
         if len(positions) > _LARGEST_SPACE:
             raise TooLarge(
@@ -129,46 +127,21 @@ def _zooms(
     return levels, list(positions)
 
 
-def _coordinates(cell: Piecewise, positions: dict[Any, int]) -> dict[int, Scalar]:
-    if len(cell.pieces) > 1:
-        return {positions.setdefault(cell, len(positions)): 1}
-    return {
-        positions.setdefault((rate, k), len(positions)): coefficient
-        for rate, polynomial in cell.pieces[0].wave.parts.items()
-        for k, coefficient in enumerate(polynomial.coeffs())
-    }
-
-
-def _inner_product(field: Field, a: Element, b: Element) -> Scalar:
-    if isinstance(b, Piecewise):
-        return (a * b).integral() if isinstance(a, Piecewise) else _inner_product(field, b, a)
-    rate, k = b
-    if not isinstance(a, Piecewise):
-        rate, k = rate + a[0], k + a[1]
-        a = field.remember("one", lambda: Piecewise.of(Wave.monomial(field, 0)))
-    powers = field.remember(
-        ("powers", a, rate), lambda: [a * Piecewise.of(Wave.monomial(field, 0, rate))]
-    )
-    while len(powers) <= k:
-        powers.append(powers[-1] * Piecewise.of(Wave.monomial(field, 1)))
-    return powers[k].integral()
-
-
 class _Recursion:
     def __init__(self, family: DigitFamily, field: Field, f: sp.Expr, g: sp.Expr) -> None:
         self.family, self.field = family, field
-        (self.f_zooms, f_basis), (self.g_zooms, g_basis) = (self._zooms_of(h) for h in (f, g))
+        (self.f_zooms, f_basis), (self.g_zooms, g_basis) = (
+            self._zooms_of(h.function) for h in models(field, f, g)
+        )
         self.lead = (family.depth + 1) // 2
-        gram = field.matrix([[_inner_product(field, a, b) for b in g_basis] for a in f_basis])
+        gram = field.matrix([[inner_product(field, a, b) for b in g_basis] for a in f_basis])
         self.states = {(True, 0, 0): field.matrix([[1]]), (False, 0, 0): gram}
         self.whole_tables: dict[bool, Table] = {}
         self.loss = widened(field, f, g, field.scalar(0))
 
-    def _zooms_of(self, h: sp.Expr) -> tuple[list[list[Any]], list[Element]]:
+    def _zooms_of(self, h: Piecewise) -> tuple[list[list[Any]], list[Element]]:
         base, depth, field = self.family.base, self.family.depth, self.field
-        return field.remember(
-            ("zooms", h, base, depth), lambda: _zooms(field, model(field, h).function, base, depth)
-        )
+        return field.remember(("zooms", h, base, depth), lambda: _zooms(field, h, base, depth))
 
     def _state(self, leading: bool, length: int, word: int) -> Any:
         """The tensor of f and g after some leading symbols, or the form that trailing ones make."""

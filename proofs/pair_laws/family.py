@@ -10,7 +10,7 @@ import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Lookup
 from proofs.arithmetic.fields import ClosedForms, Field, Scalar
-from proofs.functions.factors import ONE, model, slack
+from proofs.functions.factors import ONE, model, models, slack
 from proofs.functions.piecewise import Piecewise
 
 Gauss: TypeAlias = Callable[[float, float], tuple[Array, Array]]
@@ -52,7 +52,8 @@ class Family(ABC):  # noqa: B024  # a subclass supplies `kernel` or overrides `_
         if f == ONE or g == ONE:  # both marginals are uniform
             result = model(field, f * g).function.integral()
         else:
-            result = self.kernel(field, model(field, f).function, model(field, g).function, index)
+            a, b = models(field, f, g)
+            result = self.kernel(field, a.function, b.function, index)
         return widened(field, f, g, result)
 
     def kernel(self, field: Field, f: Piecewise, g: Piecewise, index: int) -> Scalar:

@@ -3,19 +3,26 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from math import ceil
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Lookup, Spline, Table
 from proofs.arithmetic.fields import Exact, Field, Rationals, Scalar
-from proofs.functions.factors import model
+from proofs.errors import TooLarge
+from proofs.functions.cell_bases import Element, coordinates, inner_product
+from proofs.functions.factors import model, models
 from proofs.functions.grids import fold
 from proofs.functions.piecewise import END, START, Piece, Piecewise
 from proofs.functions.waves import ZERO, Wave
-from proofs.pair_laws.family import Family, Gauss, Rule, Unevaluated
+from proofs.pair_laws.family import Family, Gauss, Rule, Unevaluated, widened
+
+_MOST_CELLS = 1 << 16
+_MOST_PIECES = 1 << 21
 
 
 @dataclass(frozen=True)
@@ -30,11 +37,21 @@ class Translation(Family):
     def column(self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array, work: int) -> Column:
         if isinstance(field, Unevaluated):
             return super().column(field, f, g, indices, work)
-        a, b = model(field, f), model(field, g)
+        a, b = models(field, f, g)
         pieces = len(a.function.pieces), len(b.function.pieces)
         one_by_one = min(work, self.denominator) * sum(pieces)
         at_once = 4 * pieces[0] * pieces[1] * (b.function.degree() + 1)
-        if a.error is not None or b.error is not None or one_by_one < at_once:
+        approximate = a.error is not None or b.error is not None
+        if approximate and self.denominator <= min(one_by_one // 4 - 4 * sum(pieces), _MOST_CELLS):
+            table = field.remember((self, f, g, "grid"), lambda: self._on_the_grid(field, f, g))
+            return Lookup(table, indices.astype(np.int64))
+        if approximate and one_by_one > _MOST_PIECES:
+            raise TooLarge(
+                f"under a shift, the factor {f if a.error is not None else g} is certified on "
+                f"grids of up to {_MOST_CELLS} cells; use fewer points, or sample it with "
+                "`rqmc estimate`"
+            )
+        if approximate or one_by_one < at_once:
             if f == g:  # the kernel is even
                 indices = np.minimum(indices, (self.denominator - 1 - indices) + 1)
             return super().column(field, f, g, indices, work)
@@ -52,6 +69,23 @@ class Translation(Family):
 
         return Lookup.of(at, indices)
 
+    def _on_the_grid(self, field: Field, f: sp.Expr, g: sp.Expr) -> Table:
+        """The kernel at every k: a cyclic correlation of the cells' coordinates."""
+        n = self.denominator
+        (left, f_basis), (right, g_basis) = (
+            field.remember((self, h, "cells"), partial(_cells, field, h, n))
+            for h, _ in models(field, f, g)
+        )
+        gram = field.matrix([[inner_product(field, a, b) for b in g_basis] for a in f_basis])
+        columns = zip((left * gram).transpose().tolist(), right.transpose().tolist())
+        total = sum(field.polynomial(a[::-1]) * field.polynomial(b) for a, b in columns)
+        return Table(
+            [
+                [widened(field, f, g, (total[n - 1 + k] + (total[k - 1] if k else 0)) / n)]  # type: ignore[index]
+                for k in range(n)
+            ]
+        )
+
     def _spline(self, kernel: Piecewise) -> tuple[Table, Array]:
         """The kernel as polynomials in k."""
         rows, step = {}, Fraction(1, self.denominator)
@@ -67,6 +101,13 @@ class Translation(Family):
         u, v = np.concatenate([low, high]), np.concatenate([low + d, high + (d - 1)])
         weights = np.concatenate([low_weights, high_weights])
         return [Rule(weights, u[:, None], v[:, None], np.ones(1))]
+
+
+def _cells(field: Field, f: Piecewise, n: int) -> tuple[Any, list[Element]]:
+    positions: dict[Element, int] = {(ZERO, 0): 0}
+    rows = [coordinates(f.zoom(Fraction(i, n), Fraction(i + 1, n)), positions) for i in range(n)]
+    places = range(len(positions))
+    return field.matrix([[row.get(k, 0) for k in places] for row in rows]), list(positions)
 
 
 SAME = Translation(1)

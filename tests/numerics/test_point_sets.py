@@ -59,7 +59,9 @@ def test_the_whole_mantissa_is_random():
         "linear_scramble(faure(3, 2, 1))",
     ):
         x = as_design(design).sample(4000).ravel()
-        assert 0.45 < (x[x < 0.25].view(np.uint64) & 1).mean() < 0.55
+        # On a grid of 2^-53 these bits would all be 0. Rounding keeps them from being quite fair.
+        last_bits = x[x < 0.25].view(np.int64) & 3
+        assert np.bincount(last_bits, minlength=4).min() > len(last_bits) / 8
 
 
 def test_each_permutation_is_equally_likely():

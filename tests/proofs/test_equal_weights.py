@@ -152,7 +152,7 @@ def test_transitivity_of_large_groups():
         ("lattice_rule([[1/4, 1/6, 0], [0, 1/2, 1/3]])", (12, 6)),
         ("korobov(101, 12, 4)", (101,)),
         ("sobol(5, 3)", (2,) * 5),
-        ("faure(3, 2, 3)", (3, 3)),
+        ("faure(3, 3, 3)", (3, 3, 3)),
     ],
 )
 def test_a_group_is_found_in_a_table_in_any_order(points, invariants):

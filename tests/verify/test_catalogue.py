@@ -137,7 +137,7 @@ BREAKS = {
         "lt09.example-1.error",
     ),
     "cell kernel": (
-        wrapped(cells.Cells, "kernel", lambda f, self, *args: f(cells.Cells(self.n**2), *args)),
+        wrapped(cells.Cells, "kernel", lambda f, self, *args: f(cells.Cells(2 * self.n), *args)),
         "owen98.equation-13.stein",
     ),
     "scramble kernel": (

@@ -44,7 +44,7 @@ def fractions(design):
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
         CLEAN.encode("utf-16-be"),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         ("R\u00e9seau 2026\n\nx,y\n" + CLEAN + "\n\n").encode("cp1252"),
         '"","V1","V2"\n' + "".join(f'"{line[0]}"{line[1:]}\n' for line in NUMBERED.split()),
         ",0,1\n" + "".join(f"{i},{line}\n" for i, line in enumerate(CLEAN.split())),

@@ -28,7 +28,6 @@ _TITLES = {
     "for sobol points": "sobol",
 }
 _SEPARATORS = re.compile(r"[\s,;\"]+")
-_PLATTICE_BITS = 31
 """LatNet Builder cuts a polynomial lattice's endless digits here, in the nets that it writes."""
 
 
@@ -262,10 +261,10 @@ def _polynomial_lattice(p: _Parameters) -> Design:
         raise InputError(
             f"{p.name}: the modulus {modulus} has degree {degree}, but the header gives {k}"
         )
-    depth = max(degree, len(digits_of(0, base, 2**_PLATTICE_BITS)))
-    columns = matrices.polynomial_lattice(base, modulus, vector[: p.dimension(s) * factor], depth)
-    kept = min(factor * depth, digits_in_a_word(base))
-    return p.net(base, matrices.interlaced(base, columns, depth, factor, kept), kept)
+    # Each coordinate is cut to as many digits as the degree, as in LatNet Builder's own matrices.
+    columns = matrices.polynomial_lattice(base, modulus, vector[: p.dimension(s) * factor], degree)
+    kept = min(factor * degree, digits_in_a_word(base))
+    return p.net(base, matrices.interlaced(base, columns, degree, factor, kept), kept)
 
 
 def _sobol(p: _Parameters, kind: str) -> Design:

@@ -208,6 +208,7 @@ def _example(
             if theirs is not None:
                 e.holds(f"Condition {k} {'holds' if theirs else 'fails'}", ours == theirs)
         _equal_by_solving(e, design)
+        e.covariance(design, "x1^2*x2", "x1*x2^2")
 
 
 _example(

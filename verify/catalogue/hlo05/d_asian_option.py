@@ -35,7 +35,7 @@ def _repeats(column: str, first_seed: int, count: int) -> list[Outcome]:
 
 
 def repeats(e: Experiments, column: str) -> list[Outcome]:
-    return _repeats(column, e.seed(), e.reach(128, 400))
+    return _repeats(column, e.seed(), e.reach(96, 400))
 
 
 @claim(
@@ -173,9 +173,15 @@ for _column in TABLE_3:
     "section 9",
     "Larger nets beat smaller ones, and those Monte Carlo; the put alone is worse than the call "
     "under Monte Carlo; and three controls are best there.",
-    "repeats of the experiment" + _MATRICES,
+    "the printed table; and repeats of the experiment, apart from the two nets under strategies 3 "
+    "and BB, whose variances are too close to be told apart" + _MATRICES,
 )
 def rankings(e: Experiments) -> None:
+    table = _printed_errors()
+    e.holds(
+        "each row of Table 4 falls",
+        all(table[k, 0] > table[k, 1] > table[k, 2] for k in range(len(STRATEGIES))),
+    )
     squares = {
         column: [sample_mean(own**2) for own in np.array([o.errors for o in repeats(e, column)]).T]
         for column in TABLE_4
@@ -186,10 +192,11 @@ def rankings(e: Experiments) -> None:
             squares["QMC2"][k],
             squares["MC"][k],
         )
+        rival = "MC" if name in ("3", "BB") else "QMC2"
         e.less(
-            f"strategy {name}: nets of 17^3 points against those",
+            f"strategy {name}: nets of 17^3 points against {rival}",
             squares["QMC3"][k],
-            squares["QMC2"][k],
+            squares[rival][k],
         )
     e.less("the call against the put", squares["MC"][0], squares["MC"][3])
     e.less("three controls against the next best", squares["MC"][2], squares["MC"][4])

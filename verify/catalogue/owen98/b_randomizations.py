@@ -40,7 +40,8 @@ def _randomization(name: str, points: str) -> None:
         ]
         for i, found in enumerate(run_exhaustively(made, [f], singles).means):
             e.agrees(f"the mean at point {i}", integral, found)
-        e.variance(design, "x1^2*x2")
+        # A variance cannot tell a difference of points from its negative; a covariance can.
+        e.covariance(design, "x1^2*x2", "x1*x2^2")
 
     @claim(
         f"owen98.rqmc-2.{label}",

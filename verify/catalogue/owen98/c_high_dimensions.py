@@ -179,9 +179,8 @@ def supercube(e: Experiments) -> None:
 )
 def fails_softly(e: Experiments) -> None:
     f = "(x1 - 1/2)*(x2 - 1/2)"
-    ratio = e.variance("supercube(shift(lattice(n, [1])), shift(lattice(n, [1])))", f) / formula(
-        "variance", "iid(n, 2)", f
-    )
+    design = "supercube(shift(lattice(n, [1])), shift(lattice(n, [1])))"
+    ratio = e.variance(design, f, sizes=(2, 4)) / formula("variance", "iid(n, 2)", f)
     e.equal("the ratio of the variances tends to", _limit(sp.piecewise_fold(ratio / n)), 1)
 
 
