@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, lru_cache
+from math import prod
 from typing import Any, TypeAlias
 
 import mpmath
@@ -75,6 +76,9 @@ def exhaustive_run(
     def trace(case: Case) -> list[tuple[Inputs, tuple[Segment, ...]]]:
         spend(10 * sampler.n * sampler.s)
         columns = sampler.columns(case)
+        # One case shows how many values the discrete inputs take, so a hopeless run ends at once.
+        if 20 * sampler.n * sampler.s * prod(bound for _, bound in case.choices.values()) > budget:
+            spend(budget)
         for column, levels in zip(columns, breaks):
             for x in column:
                 for level in levels if isinstance(x, Affine) else ():

@@ -146,10 +146,10 @@ def test_values_on_no_grid_are_read_as_written(load):
             "1\n0 0 0 0\n",
             "net(2, [[[1,0,0,0],[0,0,0,0],[0,1,0,0],[0,0,0,0],[0,0,1,0],[0,0,0,0],[0,0,0,1]]])",
         ),
-        ("# plattice\n2\n2\n4\n19\n1\n6\n", "polynomial_lattice(19, [1, 6], digits=31)"),
+        ("# plattice\n2\n2\n4\n19\n1\n6\n", "polynomial_lattice(19, [1, 6])"),
         (
             "# Parameters for a polynomial lattice rule in base 2\n2\n4\n19\n1\n6\n",
-            "polynomial_lattice(19, [1, 6], digits=31)",
+            "polynomial_lattice(19, [1, 6])",
         ),
         ("d s a m_i\n2 1 0 1\n3 2 1 1 3\n4 3 1 1 3 1\n", "sobol(4, 4)"),
         ("# sobol\n1\n1 3\n1 3 1\n", "sobol(4, 4)"),

@@ -39,6 +39,14 @@ def test_threads_and_processes(alone):
             assert verify.estimate(*JOB, **OPTIONS, executor=pool).to_json() == alone
 
 
+def test_jobs(rqmc, alone):
+    command = ("estimate", JOB[0], "--control", "x1*x3", "--replicates", 600, "--jobs", 3)
+    assert rqmc(*command, "-f", JOB[1], "--json").json == alone
+    broken = rqmc(*command, "-f", "log(x1 + x2*x3 - 1/1000)")
+    assert broken.status == 2
+    assert "replicate" in broken.err
+
+
 def test_a_function_that_cannot_travel_is_explained():
     with ProcessPoolExecutor(1) as pool, pytest.raises(verify.InputError, match="top level"):
         verify.estimate("iid(4, 1)", lambda x: x[..., 0], executor=pool)

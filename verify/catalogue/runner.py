@@ -2,7 +2,7 @@
 
 import zlib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -160,10 +160,11 @@ def run_claims(
         raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
     names, one = [each.id for each in claims], partial(_judge_by_id, thorough=thorough, seed=seed)
     outcomes: dict[int, Any] = {}
+    finished: Iterable[tuple[int, Any]]
     if executor is None and (can_fork() or jobs > 1):
         finished = isolated(one, names, jobs, seconds)
     else:
-        finished = iter(enumerate(in_order(partial(within, seconds, one), names, executor)))
+        finished = enumerate(in_order(partial(within, seconds, one), names, executor))
     for index, outcome in finished:
         outcomes[index] = outcome
         if progress:

@@ -107,7 +107,7 @@ def estimate(result: "Estimate") -> Iterator[Block]:
         ],
     ]
     named = {
-        "exact integral": result.exact.get("integral"),
+        "known integral": result.exact.get("integral"),
         "without controls": result.without_controls,
         "conditional expectation": result.conditional,
         "exact variance of a replicate"

@@ -7,7 +7,7 @@ import threading
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from multiprocessing.connection import Connection, wait
 from typing import Any, Literal, TypeVar
 
@@ -43,7 +43,7 @@ def _serve(pipe: Connection, parent_end: Connection, function: Callable[[Any], A
 
 def isolated(
     function: Callable[[T], R], pieces: Sequence[T], jobs: int, timeout: float
-) -> Iterator[tuple[int, R | Lost]]:
+) -> Generator[tuple[int, R | Lost], None, None]:
     """Each piece's index and result, as they finish. A lost worker is replaced."""
     pending, processes = deque(enumerate(pieces)), dict[Any, Any]()
     busy: dict[Any, tuple[int, float]] = {}
@@ -78,7 +78,7 @@ def isolated(
                         result: Any = pipe.recv() if pipe in ready else "timed out"
                     except (EOFError, OSError):
                         result = "crashed"
-                    if result in ("crashed", "timed out"):
+                    if isinstance(result, str) and result in ("crashed", "timed out"):
                         dismiss(pipe)
                     yield index, result
     finally:

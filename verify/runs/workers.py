@@ -1,8 +1,6 @@
 """Run fixed pieces of work here or on any ``concurrent.futures`` executor."""
 
-import multiprocessing
 import pickle
-import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -12,12 +10,15 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     wait,
 )
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from verify import limits
 from verify.errors import InputError, RqmcError, shorten
+from verify.runs.isolation import isolated
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -25,6 +26,16 @@ Progress = Callable[[int, int], None]
 """Called with the pieces done and the pieces in all."""
 
 _IN_FLIGHT = 1024
+_LONGEST_WAIT = 2e6
+"""Seconds; about the most that the system's clock for waiting holds."""
+_DIED = "a worker process died, perhaps for lack of memory; use fewer --jobs"
+
+
+@dataclass(frozen=True)
+class _Processes(Executor):
+    """Stands for ``--jobs``. A ``ProcessPoolExecutor`` can hang when Ctrl-C stops it."""
+
+    jobs: int
 
 
 def in_order(
@@ -51,6 +62,9 @@ def as_finished(
     if executor is None:
         yield from enumerate(map(function, pieces))
         return
+    if isinstance(executor, _Processes):
+        yield from _on_processes(function, pieces, executor.jobs)
+        return
     if isinstance(executor, ProcessPoolExecutor):
         try:
             pickle.dumps(function)
@@ -70,16 +84,29 @@ def as_finished(
             for future in wait(waiting, return_when=FIRST_COMPLETED).done:
                 yield waiting.pop(future), future.result()
     except BrokenExecutor:
-        raise RqmcError(
-            "a worker process died, perhaps for lack of memory; use fewer --jobs"
-        ) from None
+        raise RqmcError(_DIED) from None
     finally:
         for future in waiting:
             future.cancel()
 
 
-def _leave_interrupts_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _outcome(function: Callable[[T], R], piece: T) -> tuple[Any, Exception | None]:
+    try:
+        return function(piece), None
+    except Exception as error:
+        return None, error
+
+
+def _on_processes(
+    function: Callable[[T], R], pieces: Sequence[T], jobs: int
+) -> Iterator[tuple[int, R]]:
+    with closing(isolated(partial(_outcome, function), pieces, jobs, _LONGEST_WAIT)) as outcomes:
+        for index, outcome in outcomes:
+            if isinstance(outcome, str):
+                raise RqmcError(_DIED)
+            if outcome[1]:
+                raise outcome[1]
+            yield index, outcome[0]
 
 
 @contextmanager
@@ -93,18 +120,7 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None
     elif jobs is None or limits.whole_number("--jobs", jobs, 1, 1024) == 1:
         yield None
     else:
-        pool = ProcessPoolExecutor(
-            jobs, multiprocessing.get_context("spawn"), _leave_interrupts_to_the_parent
-        )
-        try:
-            yield pool
-        except BaseException:
-            # Waiting for running pieces would make Ctrl-C hang.
-            for child in multiprocessing.active_children():
-                child.terminate()
-            raise
-        finally:
-            pool.shutdown(cancel_futures=True)
+        yield _Processes(jobs)
 
 
 @contextmanager
