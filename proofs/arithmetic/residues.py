@@ -12,12 +12,11 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpz
-from llvmlite import ir
-from numba import types, uint64
-from numba.extending import intrinsic
+from numba import uint64
 
 from proofs.arithmetic.columns import Array, Column, Inner, Lookup, Spline, Table
-from proofs.arithmetic.compilation import compiled
+from proofs.arithmetic.compilation import compiled, high
+from proofs.arithmetic.limbs import sum_by_limbs
 
 _WORD = 1 << 64
 
@@ -25,6 +24,11 @@ _WORD = 1 << 64
 def sum_by_residues(columns: Sequence[Column], counts: Array) -> fmpq:
     """The same value as the plain path of ``sum_of_products``."""
     factors = [_Factor(column) for column in columns]
+    denominator = prod(factor.denominator for factor in factors)
+    words = [factor.words.view(np.int64) for factor in factors if factor.words is not None]
+    if len(words) == len(factors):
+        peaks = [int(counts.max()), *(factor.bound for factor in factors)]
+        return fmpq(sum_by_limbs([counts, *words], peaks), denominator)
     bound = 2 * int(counts.sum()) * prod(factor.bound for factor in factors)
     numerator, modulus = 0, 1
     for index in range(bound.bit_length() // 61 + 1):
@@ -36,7 +40,7 @@ def sum_by_residues(columns: Sequence[Column], counts: Array) -> fmpq:
         modulus *= prime
     if 2 * numerator > modulus:
         numerator -= modulus
-    return fmpq(numerator, prod(factor.denominator for factor in factors))
+    return fmpq(numerator, denominator)
 
 
 @cache
@@ -89,22 +93,10 @@ class _Factor:
         return 1
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _high(typing_context: Any, a: Any, b: Any) -> Any:
-    """The upper word of a 128-bit product, which Numba has no operator for."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        wide = ir.IntType(128)
-        product = builder.mul(builder.zext(args[0], wide), builder.zext(args[1], wide))
-        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
-
-    return types.uint64(types.uint64, types.uint64), generate
-
-
 @compiled
 def _montgomery(a: Any, b: Any, prime: Any, inverse: Any) -> Any:
     """a b / 2^64 modulo the prime, for a below the prime and any word b."""
-    difference = _high(a, b) - _high(a * b * inverse, prime)
+    difference = high(a, b) - high(a * b * inverse, prime)
     return min(difference, difference + prime)
 
 
@@ -128,6 +120,9 @@ def _sum(running: Array, prime: Any) -> Any:
 
 @compiled
 def _spline_words(coefficients: Array, starts: Array, arguments: Array) -> Array:
+    if len(starts) == 1 and coefficients.shape[1] == 3:  # a linear factor: one pass, in registers
+        c0, c1, c2 = coefficients[0]
+        return (c2 * arguments + c1) * arguments + c0
     words = np.zeros(len(arguments), np.uint64)
     if len(starts) == 1:
         for k in range(coefficients.shape[1] - 1, -1, -1):

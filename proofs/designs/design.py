@@ -196,7 +196,7 @@ def integral(field: Field, f: Product) -> Scalar:
 
 
 def batch_rows(columns: int) -> int:
-    return max(256, min(1 << 16, (1 << 23) // max(columns, 1)))
+    return max(256, min(1 << 15, (1 << 23) // max(columns, 1)))
 
 
 def first_row(n: int, rows: int) -> Iterator[Batch]:

@@ -12,7 +12,7 @@ import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Lookup, Table
 from proofs.arithmetic.fields import Field, Scalar
-from proofs.designs.design import Batch, Design, Symmetry, first_row, integral
+from proofs.designs.design import Batch, Design, Symmetry, batch_rows, first_row, integral
 from proofs.functions.separation import Product
 from proofs.pair_laws.family import Family
 from proofs.point_sets.groups import Coset, digital_coset
@@ -84,10 +84,24 @@ class Randomization(Design):
                 return field.scalar(1)
             j = shared[0]
             closed = self.marginal(field, j, f[j], g[j]) if len(shared) == 1 else None
-            return Design.pair_mean(self, field, f_shared, g_shared) if closed is None else closed
+            if closed is not None:
+                return closed
+            if f_shared == g_shared and isinstance(self.points, Lattice) and self._is_cyclic():
+                half = self.n // 2 + 1
+                return self._mean_over(field, f_shared, g_shared, half, self._mirrored(half, f))
+            return Design.pair_mean(self, field, f_shared, g_shared)
 
         key = (self, tuple(f_shared.items()), tuple(g_shared.items()))
         return field.remember(key, derive) * _unshared(field, f, g)
+
+    def _is_cyclic(self) -> bool:
+        coset = self.coset
+        return coset is not None and coset.order is None and len(coset.group.radices) == 1
+
+    def _mirrored(self, half: int, f: Product) -> Iterable[Batch]:
+        """With one function on both sides, the pairs (0, i) and (0, n - i) give the same."""
+        for first, second, _ in first_row(half, batch_rows(2 * len(f))):
+            yield Batch(first, second, 2 - (second == 0) - (2 * second == self.n))
 
     def pairs(self, rows: int) -> tuple[int, Iterable[Batch]]:
         whole = self.points.whole if isinstance(self.points, Head) else None

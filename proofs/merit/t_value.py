@@ -14,7 +14,7 @@ from proofs.point_sets.words import digits_of
 
 BUDGET = 10**10
 """Selections of rows that the compiled search may try; other routes get a share of it."""
-_COMPILED_FROM = 100_000
+_COMPILED_FROM = 30_000
 
 
 def t_value(

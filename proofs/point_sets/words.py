@@ -40,6 +40,8 @@ def index_digits(rows: Array, radices: Sequence[int]) -> Iterator[Array]:
 
 def difference(a: Array, b: Array, denominator: int) -> Array:
     """a - b modulo the denominator."""
+    if np.shape(b) == (1,) and b[0] == 0:  # the origin of a group, against a batch
+        return a
     if a.dtype == object or denominator & (denominator - 1) == 0:
         return modulo(a - b, denominator)
     return np.asarray(a - b + (a < b) * np.uint64(denominator))

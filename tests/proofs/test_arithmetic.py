@@ -9,6 +9,7 @@ from scipy import integrate
 import verify
 from proofs.arithmetic import columns
 from proofs.arithmetic.closed_forms import ClosedForm
+from proofs.arithmetic.limbs import sum_by_limbs
 from proofs.arithmetic.values import certify
 from proofs.pair_laws import translations
 from proofs.variance import weights
@@ -92,6 +93,13 @@ def test_the_kernel_on_the_whole_grid_is_the_kernel_law_by_law(monkeypatch):
     together = variance()
     monkeypatch.setattr(translations, "_MOST_CELLS", 0)
     assert variance().decimal == together.decimal
+
+
+@pytest.mark.parametrize("bits", [1, 31, 41, 63])
+def test_long_multiplication_is_that_of_python(bits):
+    words = np.random.default_rng(bits).integers(1 - 2**bits, 2**bits - 1, (9, 1300), endpoint=True)
+    words[:, :2] = 2**bits - 1, 1 - 2**bits
+    assert sum_by_limbs(list(words), [2**bits - 1] * 9) == words.astype(object).prod(axis=0).sum()
 
 
 def test_a_singular_factor_beside_a_wave():

@@ -44,7 +44,7 @@ def test_jobs(rqmc, alone):
     assert rqmc(*command, "-f", JOB[1], "--json").json == alone
     broken = rqmc(*command, "-f", "log(x1 + x2*x3 - 1/1000)")
     assert broken.status == 2
-    assert "replicate" in broken.err
+    assert "is nan at the point" in broken.err
 
 
 def test_a_function_that_cannot_travel_is_explained():

@@ -59,7 +59,7 @@ def listed(name: str, value: object) -> list[Any]:
         raise InputError(
             f"{name} must be a list in square brackets that is not empty, not {shorten(value)}"
         )
-    return list(value)
+    return list(value)  # type: ignore[call-overload]
 
 
 def is_list(value: object) -> bool:
