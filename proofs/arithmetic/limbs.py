@@ -13,7 +13,8 @@ from numba import int64, uint64
 from proofs.arithmetic.columns import Array
 from proofs.arithmetic.compilation import compiled, high
 
-_TILE = 512
+_TILE = 232
+"""Rows of 4,096 bytes would collide in the cache."""
 
 
 def sum_by_limbs(columns: Sequence[Array], peaks: Sequence[int]) -> int:

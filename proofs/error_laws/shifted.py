@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from fractions import Fraction
+from functools import lru_cache
 from math import comb, prod
 
 import numpy as np
@@ -110,6 +111,7 @@ def additive_moments(field: Field, parts: list[Piecewise], order: int) -> list[S
     return total
 
 
+@lru_cache(maxsize=1)
 def plane_cells(design: Design, f: sp.Expr) -> Cells:
     """For a polynomial in two coordinates of a shifted lattice.
 

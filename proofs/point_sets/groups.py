@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from math import gcd, lcm
 
 import numpy as np
@@ -68,6 +69,7 @@ def independent_generators(group: Lattice | Net) -> tuple[list[tuple[Fraction, .
     return [group.point(group.base**k) for k in pivots], [group.base] * rank
 
 
+@lru_cache(maxsize=4)
 def additive_coset(points: PointSet) -> Coset | None:
     if isinstance(points, Lattice):
         return Coset(points)
@@ -94,6 +96,7 @@ def additive_coset(points: PointSet) -> Coset | None:
     return _search(columns, denominators, span)
 
 
+@lru_cache(maxsize=4)
 def digital_coset(points: PointSet, base: int) -> Coset | None:
     if isinstance(points, Net) and points.base == base:
         return Coset(points)

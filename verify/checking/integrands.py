@@ -9,6 +9,7 @@ from proofs.arithmetic.fields import Field, Scalar
 from proofs.arithmetic.values import Value
 from proofs.designs.design import Design as Laws
 from proofs.designs.strata import Independent
+from proofs.error_laws.shifted import additive_parts
 from proofs.errors import NotSeparable, Refusal, TooLarge, Undecided
 from proofs.variance.covariance import covariance, mean, true_integral
 from proofs.variance.derivation import answer
@@ -141,8 +142,11 @@ class IntegrandCheck:
             * (20 if self.full else 1)
             // (self.design.n * self.design.s * count),
         )
+        # In two dimensions the law has a piece for each point.
+        quick = self.design.n <= 1 << 13 or additive_parts(self.f.expr) is not None
         try:
-            value, method = coverage_of(request, count, LEVEL, 200_000, trials)
+            draws = 200_000 if quick or self.full else 0
+            value, method = coverage_of(request, count, LEVEL, draws, trials)
         except (InputError, Refusal) as reason:
             self._skip(
                 "coverage", reason, f"rqmc reference coverage DESIGN -f F --replicates {count}"

@@ -1,5 +1,7 @@
 """The command line. Each command imports its work only when it runs, so that --help is quick."""
 
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -390,6 +392,9 @@ def main() -> None:
     from verify.errors import RqmcError, UndecidedError, own_errors
 
     sys.set_int_max_str_digits(0)
+    # The collector otherwise spends a quarter of a small job on SymPy's modules, most at exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

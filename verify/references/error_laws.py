@@ -189,10 +189,12 @@ def coverage_of(
     request: Request, replicates: int, level: Fraction, draws: int, trials: int
 ) -> tuple[Number, str]:
     """The coverage, and how it was found: ``draws`` from the law, or ``trials`` of the sampler."""
-    law = known_law(request)
+    law = known_law(request) if draws else None
     if law and (value := exact_coverage(law, replicates, level)):
         return graded(value, request.digits), "derived"
     try:
+        if not draws:
+            raise NoKnownLaw("it was not asked for")
         found = coverage_from_law(request.design, request.f, replicates, level, request.seed, draws)
         request.used_seed = True
         return sampled(*found), "drawn from the derived law"
