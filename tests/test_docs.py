@@ -1,0 +1,93 @@
+"""The docs' examples run, and print what the docs show."""
+
+import doctest
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import verify
+from verify.catalogue.claim import catalogue
+from verify.designs.registry import COMBINATIONS, RANDOM_DESIGNS, RANDOMIZATIONS
+from verify.language.library import LIBRARY
+from verify.references.quantities import QUANTITIES
+
+ROOT = Path(__file__).parent.parent
+PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+
+
+def text(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+def blocks(kind):
+    return [
+        pytest.param(block, id=f"{page}-{k}")
+        for page in PAGES
+        for k, block in enumerate(re.findall(rf"(?ms)^```{kind}\n(.*?)^```", text(page)))
+    ]
+
+
+def words(line):
+    return " ".join(line.split())
+
+
+@pytest.mark.parametrize("block", blocks("console"))
+def test_a_command_prints_the_lines_shown(block, rqmc):
+    if "qmcpy" in block:
+        pytest.importorskip("qmcpy")
+    shutil.copytree(ROOT / "examples", "examples")
+    for example in re.split(r"(?m)^\$ ", block)[1:]:
+        command, *shown = example.splitlines()
+        ran = rqmc(*shlex.split(command)[1:])
+        assert ran.status == any(line.startswith("fail") for line in shown), ran.err
+        printed = iter(map(words, ran.out.splitlines()))
+        for line in shown:
+            assert words(line) == "..." or words(line) in printed, f"{line}\nis not in\n{ran.out}"
+
+
+@pytest.mark.parametrize("block", blocks("pycon"))
+def test_python_gives_the_values_shown(block, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(block, {}, "docs", None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted
+    assert not failed
+
+
+@pytest.mark.parametrize("script", ["asian_option.py", "activity_network.py"])
+def test_an_example_gains_from_first_line_to_last(script, capsys):
+    runpy.run_path(str(ROOT / "examples" / script))
+    errors = [float(error) for error in re.findall(r"\+- (\S+)", capsys.readouterr().out)]
+    assert errors[-1] < errors[0] / 2
+
+
+def test_the_errata_are_those_of_the_catalogue():
+    assert runpy.run_path(str(ROOT / "docs/make_errata.py"))["page"]() == text("errata.md")
+    claims = catalogue().values()
+    corrected = sum(bool(claim.printed) for claim in claims)
+    assert f"{len(claims)} claims from five papers. {corrected} of them" in text("README.md")
+
+
+def test_everything_that_users_can_name_is_documented():
+    for name in {*RANDOMIZATIONS, *RANDOM_DESIGNS, *COMBINATIONS} - {"first rows"}:
+        assert f"`{name}(" in text("designs.md")
+        assert name in verify.__all__
+    for name, entry in LIBRARY.items():
+        assert f"| `{name}` | `{entry.formula}` |" in text("designs.md")
+    for name in QUANTITIES:
+        assert f"| `{name}" in text("reference.md")
+    for name in verify.__all__:
+        assert getattr(verify, name).__doc__
+
+
+def test_links_lead_somewhere():
+    for page, path in PAGES.items():
+        for target, anchor in re.findall(r"(?<!\\)\]\(([\w./-]+)#?([\w-]*)\)", text(page)):
+            assert (path.parent / target).exists(), f"{page}: {target}"
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", text(Path(target).name))
+                assert anchor in [h.lower().replace("'", "").replace(" ", "-") for h in headings]
