@@ -27,9 +27,9 @@ def page() -> str:
         lines = [f"Printed: {claim.printed}", f"Correct: {claim.statement}"]
         for step in (*claim.symbolic, *claim.numeric):
             if step.refutes:
-                found = step.value.exact if step.value else None
-                short = found is not None and len(str(found)) < 40
-                lines.append(f"Refuted by: {step.label}" + f" ({found})" * short + ".")
+                number = step.value if step.value and step.value.decimal else None
+                shown = f"{float(number):.6g}" if number else not step.run and step.remark
+                lines.append(f"Evidence: {step.label}" + f" ({shown})" * bool(shown) + ".")
         items = "".join(f"- {literal(line)}\n" for line in dict.fromkeys(lines))
         parts.append(f"## {claim.source}\n\n`{claim.id}`\n\n{items}")
     return "\n".join(parts)

@@ -27,7 +27,8 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
     if getattr(value, "denominator", None) == 1 and not isinstance(value, bool):
         value = int(value)  # type: ignore[call-overload]
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputError(f"{name} must be a whole number, not {shorten(value)}")
+        shown = f"the text {shorten(value)!r}" if isinstance(value, str) else shorten(value)
+        raise InputError(f"{name} must be a whole number, not {shown}")
     if not low <= int(value) <= high:
         raise InputError(f"{name} must be from {low} to {high}, not {shorten(value)}")
     return int(value)

@@ -49,6 +49,7 @@ def fractions(design):
         '"","V1","V2"\n' + "".join(f'"{line[0]}"{line[1:]}\n' for line in NUMBERED.split()),
         ",0,1\n" + "".join(f"{i},{line}\n" for i, line in enumerate(CLEAN.split())),
         "0,1\n" + CLEAN,
+        "x2,x1\n" + "".join(",".join(line.split(",")[::-1]) + "\n" for line in CLEAN.split()),
         "4 2\n" + CLEAN.replace(",", " "),
         "name,x,y\n" + "".join(f"p{line}\n" for line in NUMBERED.split()),
         "# comment\n0 0\n1/4 3/4\n1/2 1/2 # the centre\n7/8 1/8",
@@ -72,6 +73,9 @@ def test_one_column_of_decimal_commas(load):
     ("content", "message"),
     [
         (CLEAN + "0.5\n", "line 5"),
+        ("x,y\n" + CLEAN[1:], "line 2, column 1"),
+        ("x,y\n0," + CLEAN[3:], "line 2, column 2"),
+        ("x,y,remark\n" + CLEAN.replace("\n", ",seen\n"), "line 2: 'seen'"),
         (CLEAN.replace("0.75", "NA"), "line 2, column 2"),
         ("0.1,abc\n" + CLEAN, "line 1, column 2"),
         ("O.25\n0.5\n0.75\n", "line 1"),

@@ -17,6 +17,7 @@ PAPERS = {
     "aw": "Avramidis and Wilson (1996, conference version)",
 }
 ALL = "all parameters"
+BY_EULER_MACLAURIN = "a generic smooth f and all n, given the Euler-Maclaurin formula"
 
 Body = Callable[["Experiments"], None]
 

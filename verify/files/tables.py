@@ -124,6 +124,14 @@ def read_table(name: str, lines: list[str]) -> Table:
     content = _content(lines)
     sample = [line for _, line in [*content[:100], *content[100:][-100:]] if _looks_numeric(line)]
     if not sample:
+        for number, line in content[:100]:
+            tokens = [token for token in _LOOSE.split(line) if token]
+            words = [token for token in tokens[1:] if not _NUMBER.fullmatch(_plain(token))]
+            if words and _NUMBER.fullmatch(tokens[0]):
+                raise InputError(
+                    f"{name}, line {number}: '{shorten(words[0])}' is not a number; only the first "
+                    "column may hold text, so remove any other that does"
+                )
         raise InputError(f"{name} holds no row of numbers; it should have one point to a line")
     delimiter = _delimiter(sample[len(sample) > 3 :])
     rows = [
@@ -146,7 +154,21 @@ def read_table(name: str, lines: list[str]) -> Table:
         table.drop_first_column()
         table.notes.append("The first column holds labels, and was left out.")
     _check_cells(table)
+    _order_by_name(table)
     return table
+
+
+def _order_by_name(table: Table) -> None:
+    """Columns named x2, x1 mean what they say."""
+    if len(table.header) != len(table.rows[0]):
+        return
+    names = (re.fullmatch(r"[xXuU]_?(\d{1,6})", name) for name in table.header)
+    numbered = {j: int(match[1]) for j, match in enumerate(names) if match}
+    source = dict(zip(numbered, sorted(numbered, key=lambda j: numbered[j])))
+    if any(j != k for j, k in source.items()):
+        order = [source.get(j, j) for j in range(len(table.header))]
+        table.header, *table.rows = ([row[j] for j in order] for row in (table.header, *table.rows))
+        table.notes.append("The columns were put in the order of the numbers in their names.")
 
 
 def _first_data_row(name: str, rows: list[list[str]], numbers: list[int]) -> int:
@@ -193,7 +215,8 @@ def _is_numeric_header(name: str, rows: list[list[str]], k: int, numbers: list[i
         and len(rows) - k > 2
         and (len(cells) == 1 or str(len(below)) in cells)
     )
-    return (counted and (len(cells) > 1 or len(below) > 1)) or size
+    over_an_index = not rows[k][0] and len(below) > 1 and below[0].isdigit()
+    return (counted and (len(cells) > 1 or over_an_index)) or size
 
 
 def _drop_empty_columns(table: Table) -> None:

@@ -11,6 +11,11 @@ if TYPE_CHECKING:
     from verify import Audit, Estimate, Reference
 
 _MOST_ROWS = 40
+_HEADLINES = {
+    "anova": "The variance of the integrand:",
+    "gains": "The largest gain:",
+    "distribution": "The variance of the error:",
+}
 
 
 def _in_full(number: Number) -> Iterator[Block]:
@@ -63,6 +68,8 @@ def reference(result: "Reference") -> Iterator[Block]:
         f"{result.quantity}{' of ' * bool(about)}{about} {'under' if about else 'of'} "
         f"{result.details['design']}"
     )
+    if result.quantity in _HEADLINES:
+        yield Line(_HEADLINES[result.quantity])
     if isinstance(value, Number):
         yield from _in_full(value)
     elif value and isinstance(value[0], tuple):

@@ -48,6 +48,9 @@ class Number:
     def __str__(self) -> str:
         if self.exact is not None:
             return exact_text(self.exact)
+        if self.grade == "sampled" and self.decimal and self.error:
+            short = sampled(float(self.decimal), float(self.error))
+            return f"{short.decimal} +- {short.error}"
         return f"{self.decimal} +- {self.error}" if self.error else str(self.decimal)
 
     def to_json(self) -> dict[str, str | None]:

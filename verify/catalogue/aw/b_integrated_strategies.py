@@ -8,7 +8,7 @@ from numerics.runs.sampled import Sampled, sample_mean, sample_variance
 from verify.catalogue.aw.a_correlation_induction import INDUCED, MONOTONE
 from verify.catalogue.bll04 import c_conditioning as example_11
 from verify.catalogue.bll04.a_weights import point_covariances
-from verify.catalogue.claim import ALL, claim
+from verify.catalogue.claim import claim
 from verify.catalogue.evidence import approximately
 from verify.catalogue.experiments import Experiments, R, formula, n
 from verify.estimation.models import ActivityNetwork
@@ -31,9 +31,10 @@ def _parameter(e: Experiments, f: str) -> sp.Expr:
 @claim(
     "aw.proposition-1.conditioning-helps",
     "Proposition 1",
-    "Conditioning on a subset of the inputs never raises the variance of correlation induction.",
+    "Conditioning on a subset of the independent random numbers U_j never raises the variance of "
+    "correlation induction.",
     f"{MONOTONE}, given each proper subset, under antithetics and a Latin hypercube",
-    printed="The same, for any conditioning vector of the form (8).",
+    printed="Conditioning never raises it, for any conditioning vector of the form (8).",
 )
 def proposition_1_first(e: Experiments) -> None:
     for design in INDUCED:
@@ -123,7 +124,7 @@ def proposition_3_asymptotic(e: Experiments) -> None:
     "aw.proposition-3.finite-sample",
     "Proposition 3",
     "For normal variables, fitting q controls pays as soon as n >= q / R^2 + 2.",
-    ALL,
+    "all n, q and R^2, given the loss factor (n - 2)/(n - q - 2); a run at n = 12 and q = 2",
 )
 def proposition_3_finite(e: Experiments) -> None:
     q, r2 = sp.symbols("q r2", positive=True)
@@ -213,7 +214,8 @@ def proposition_5(e: Experiments) -> None:
 @claim(
     "aw.section-5.network",
     "section 5",
-    "On an activity network every strategy is unbiased, and each combination beats its parts.",
+    "On an activity network every strategy is unbiased, and each combination with conditioning "
+    "beats its parts. CV+LH, which stratifies fewer arcs, beats CV but not LH.",
     "P[T > 90] on the thirteen-arc network, with 64 runs to a replicate",
 )
 def application(e: Experiments) -> None:
@@ -277,5 +279,8 @@ def application(e: Experiments) -> None:
         ("CE+AV", "AV"),
         ("CE+LH", "CE+CV"),
         ("CE+LH", "LH"),
+        ("CE+LH", "CE"),
+        ("CE+AV", "CE"),
+        ("LH", "CV+LH"),
     ):
         e.less(f"{better} has a smaller variance than {worse}", found[better][1], found[worse][1])

@@ -101,7 +101,7 @@ def _run() -> Array:
 def example_11_covariance(e: Experiments) -> None:
     covariance = e.covariance(PAIR, Y, C, run=None)
     e.agrees("the covariance", covariance, float(_run()[0, 1]), 4)
-    e.misprinted("the covariance", covariance, "0.021229")
+    e.misprinted("the derived covariance", covariance, "0.021229")
     found = float(_run()[0, 1])
     e.refutes(
         "the run rounds to 0.0212314 too",

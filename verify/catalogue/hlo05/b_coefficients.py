@@ -59,7 +59,7 @@ def monte_carlo(e: Experiments) -> None:
     "hlo05.equation-13.error",
     "equation 13",
     "Estimating the coefficient changes the estimate by -(beta_hat - beta)^T (H_hat - theta).",
-    ALL,
+    "all values, for one control",
     printed="The change is +(beta_hat - beta)^T (H_hat - theta).",
 )
 def equation_13(e: Experiments) -> None:

@@ -118,8 +118,8 @@ def linear_control(e: Experiments) -> None:
 @claim(
     "hlo05.section-6.lattice-limit",
     "section 6.1, last paragraph",
-    "On a shifted lattice the limit is (f(1) - f(0)) / (h(1) - h(0)), and n^2 times the variance "
-    "tends to (g(1) - g(0))^2 / 12.",
+    "On a shifted lattice, for one control with h(1) != h(0), the limit is "
+    "(f(1) - f(0)) / (h(1) - h(0)); and n^2 times the variance tends to (g(1) - g(0))^2 / 12.",
     "all n, for x1^3 with the control x1^2",
     printed=(
         "Equation 22 gives the best coefficient there too, and only the factor 1/(12 n^3) "
@@ -161,13 +161,14 @@ def cubic_strata(e: Experiments) -> None:
 
 @claim(
     "hlo05.equation-29.net-variance",
-    "equation 29",
-    "For a scrambled (0, m, 2)-net the variance has the order of equation 29, but (b^2 + b + "
-    "1)/b^2 times its constant: 7/4 times in base 2.",
+    "equation 29, as used in section 8 and Table 1",
+    "For a scrambled (0, m, 2)-net the variance has the order of equation 29, but its limiting "
+    "constant is (b^2 + b + 1)/b^2 times that formula's: 7/4 times in base 2. Ratios, such as the "
+    "best coefficient and the gain, are unaffected.",
     "all m and b for (x1 - 1/2)(x2 - 1/2); exact values up to n = 2^14 and 3^9 for x1^2*x2^2",
     printed=(
-        "The constant is (b^2 - 1) / (144 log b) times the integral of the squared mixed "
-        "derivative, and Table 1 takes it as the limit."
+        "Section 8 and Table 1 take (b^2 - 1) / (144 log b) times the integral of the squared "
+        "mixed derivative as the limiting constant. Equation 29 itself allows a factor 1 + O(1)."
     ),
 )
 def net_variance(e: Experiments) -> None:

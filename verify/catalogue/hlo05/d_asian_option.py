@@ -104,13 +104,14 @@ def puts(e: Experiments) -> None:
 @claim(
     "hlo05.section-9.value",
     "section 9",
-    "The arithmetic option is worth 2.162 to 2.163, within the errors of Table 4; all strategies "
-    "of Table 2 estimate that one value.",
+    "The estimates 2.162 and 2.163 fit the value of the arithmetic option, about 2.161, within the "
+    "errors of Table 4; all strategies of Table 2 estimate that one value.",
     "repeats of the experiment with five nets of 17^3 points",
 )
 def value(e: Experiments) -> None:
     estimates = np.array([outcome.estimates for outcome in repeats(e, "QMC3")])
     best = sample_mean(estimates[:, -1])
+    e.printed("the value", best, "2.161")
     e.printed("against the strategy with one control", best, "2.162", 1.34e-3)
     e.printed("against the bounded strategy", best, "2.163", 7.35e-4)
     for k, name in enumerate(STRATEGIES[:-1]):

@@ -6,7 +6,7 @@ import sympy as sp
 
 from numerics.runs.sampled import sample_mean
 from proofs.error_laws.expansion import GENERIC
-from verify.catalogue.claim import ALL, claim
+from verify.catalogue.claim import ALL, BY_EULER_MACLAURIN, claim
 from verify.catalogue.evidence import approximately
 from verify.catalogue.experiments import Experiments, R, U, formula, n
 from verify.references.quantities import reference
@@ -56,7 +56,7 @@ def replicates(e: Experiments) -> None:
 
 
 def _midpoint_rule(name: str, place: str, k: int, statement: str) -> None:
-    @claim(f"lt09.{name}", place, statement, ALL)
+    @claim(f"lt09.{name}", place, statement, BY_EULER_MACLAURIN)
     def body(e: Experiments) -> None:
         generic = formula("expansion", RULE, order=2).subs(U, R(1, 2))
         # Putting f^(k) for f raises the order of each derivative by k.
@@ -104,7 +104,7 @@ _midpoint_rule(
     "equation 10",
     "The error is (U - 1/2)(f(1) - f(0))/n + ((U - 1/2)^2 - 1/12)(f'(1) - f'(0))/(2 n^2) + "
     "O(n^-3).",
-    ALL,
+    BY_EULER_MACLAURIN,
 )
 def equation_10(e: Experiments) -> None:
     half = U - R(1, 2)
@@ -180,7 +180,7 @@ def bernoulli_polynomials(e: Experiments) -> None:
     "Proposition 1 (i)",
     "If f(1) differs from f(0), n times the error over f(1) - f(0) tends to a uniform law on "
     "(-1/2, 1/2).",
-    ALL,
+    BY_EULER_MACLAURIN,
 )
 def proposition_1_uniform(e: Experiments) -> None:
     scaled = sp.expand(n * formula("expansion", RULE, order=3))
@@ -204,7 +204,7 @@ def proposition_1_uniform(e: Experiments) -> None:
     "Proposition 1 (ii)",
     "If f(1) = f(0) but f'(1) differs from f'(0), the standardized error plus 1/12 tends to the "
     "law with distribution function 2 sqrt(x).",
-    ALL,
+    BY_EULER_MACLAURIN,
 )
 def proposition_1_square(e: Experiments) -> None:
     periodic = formula("expansion", RULE, order=2).subs(GENERIC(1), GENERIC(0))

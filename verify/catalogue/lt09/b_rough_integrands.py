@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 from numerics.runs.empirical import proportion
-from verify.catalogue.claim import ALL, claim
+from verify.catalogue.claim import ALL, BY_EULER_MACLAURIN, claim
 from verify.catalogue.experiments import Experiments, R, U, formula, n
 from verify.catalogue.lt09.a_expansions import PROBE, RULE, rise, rule
 from verify.designs.resolution import as_design
@@ -23,7 +23,7 @@ def by_parity(expr: sp.Expr, odd: int) -> sp.Expr:
     "section 4, after Example 4",
     "The baker's transformation keeps the integral and removes the term in 1/n, so the error "
     "falls as n^-2.",
-    ALL,
+    BY_EULER_MACLAURIN,
 )
 def baker_is_periodic(e: Experiments) -> None:
     e.equal("the term in 1/n for a generic f", formula("expansion", FOLDED, order=1), 0)

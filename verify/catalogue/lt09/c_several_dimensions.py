@@ -149,10 +149,10 @@ def example_8(e: Experiments) -> None:
 @claim(
     "lt09.example-9.sum",
     "Example 9",
-    "If each z_j is coprime to n, the error of a sum of a_j B_(m_j)(u_j) has the law of the sum "
-    "of a_j n^-m_j B_(m_j)(U_j).",
+    "On a rank-1 lattice with each z_j coprime to n, the error of a sum of a_j B_(m_j)(u_j) has "
+    "the law of the sum of a_j n^-m_j B_(m_j)(U_j).",
     "moments up to order 4, on lattices of 8 points",
-    printed="The same, for any lattice.",
+    printed="The law is that of the sum, with no condition stated on the lattice.",
 )
 def example_9_sum(e: Experiments) -> None:
     f, v = "3*bernoulli(1, x1) - 2*bernoulli(2, x2)", sp.Symbol("V")
@@ -173,10 +173,10 @@ def example_9_sum(e: Experiments) -> None:
 @claim(
     "lt09.equation-14.spline",
     "equation 14",
-    "For a linear f, n times the error has the spline of equation 14 as its distribution "
-    "function, with |a_j| in place of a_j.",
+    "For a linear f with nonzero coefficients a_j of either sign, n times the error has the spline "
+    "of equation 14 as its distribution function, and the support ends at the sum of |a_j| / 2.",
     "up to four coefficients, of both signs",
-    printed="The formula and the support b = sum of a_j / 2 hold for arbitrary real a_j.",
+    printed="The support is [-b, b] with b = sum of a_j / 2, for arbitrary real a_j.",
 )
 def equation_14(e: Experiments) -> None:
     for a in ([5, 3], [1, 2, 4], [3, -1], [2, -3, 1, -5]):
@@ -188,7 +188,7 @@ def equation_14(e: Experiments) -> None:
         e.equal(
             f"a = {a}",
             e.cdf(design, f, [w / 11 for w in places]),
-            [_equation_14([abs(c) for c in a], w) for w in places],
+            [_equation_14(a, w) for w in places],
         )
     (beyond,) = e.cdf("shift(korobov(11, 2, 2))", "3*x1 - x2", [R(1, 11)])
     e.refutes(
