@@ -14,9 +14,11 @@ from math import prod
 from typing import Any, TypeAlias
 
 import numpy as np
+import sympy as sp
 from flint import acb, acb_mat, fmpq, fmpz
 from numpy.typing import NDArray
 
+from proofs.arithmetic.closed_forms import ClosedForm
 from proofs.arithmetic.fields import ClosedForms, Field, Rationals, Scalar
 
 Array: TypeAlias = NDArray[Any]
@@ -160,8 +162,9 @@ def _sum_by_classes(field: Field, columns: Sequence[Column], counts: Array) -> S
     classes: dict[tuple[Scalar, ...], int] = {}
     for count, *factors in zip(counts.tolist(), *(column.values() for column in columns)):
         classes[tuple(factors)] = classes.get(tuple(factors), 0) + count
-    total = field.scalar(0)
-    for key, count in classes.items():
-        field.spend(prod(len(factor.terms) for factor in key) + len(total.terms) // 8)
-        total += prod(key, start=field.scalar(count))
-    return total
+    for key in classes:
+        # Products of exponentials are new each time; other products come from a cache.
+        fresh = any(monomial.has(sp.exp) for factor in key for monomial in factor.terms)
+        field.spend(prod(len(factor.terms) for factor in key) * (20 if fresh else 1))
+    parts = (reduce(ClosedForm.__mul__, key, ClosedForm.of(n)) for key, n in classes.items())
+    return ClosedForm(term for part in parts for term in part.terms.items())

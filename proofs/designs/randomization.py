@@ -36,8 +36,13 @@ class Randomization(Design):
     def coset_of(self, points: PointSet) -> Coset | None:
         """``points`` as a coset, under the addition that this randomization respects."""
 
+    def closed_mean(self, field: Field, f: Product, g: Product) -> Scalar | None:
+        """``pair_mean`` for f and g on the same coordinates, where it needs no sum over pairs."""
+        j = next(iter(f))
+        return self.marginal(field, j, f[j], g[j]) if len(f) == 1 else None
+
     def marginal(self, field: Field, j: int, f: sp.Expr, g: sp.Expr) -> Scalar | None:
-        """``pair_mean`` for functions of coordinate j alone, where a closed form is known."""
+        """The same, for functions of coordinate j alone."""
         return None
 
     @cached_property
@@ -82,9 +87,7 @@ class Randomization(Design):
         def derive() -> Scalar:
             if not shared:
                 return field.scalar(1)
-            j = shared[0]
-            closed = self.marginal(field, j, f[j], g[j]) if len(shared) == 1 else None
-            if closed is not None:
+            if (closed := self.closed_mean(field, f_shared, g_shared)) is not None:
                 return closed
             if f_shared == g_shared and isinstance(self.points, Lattice) and self._is_cyclic():
                 half = self.n // 2 + 1

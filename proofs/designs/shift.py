@@ -7,16 +7,17 @@ import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column
 from proofs.arithmetic.fields import Field, Scalar
+from proofs.designs.aliasing import aliased_mean
 from proofs.designs.design import Design, integral
 from proofs.designs.randomization import Randomization
 from proofs.errors import Refusal, TooLarge
 from proofs.functions.grids import grid_mean
 from proofs.functions.piecewise import Piecewise
 from proofs.functions.separation import Product
-from proofs.pair_laws.family import Family
+from proofs.pair_laws.family import Family, Unevaluated
 from proofs.pair_laws.translations import Comb, Translation, correlation
 from proofs.point_sets.groups import Coset, additive_coset
-from proofs.point_sets.point_set import PointSet
+from proofs.point_sets.point_set import Lattice, PointSet
 from proofs.point_sets.words import difference
 
 
@@ -31,6 +32,12 @@ class Shift(Randomization):
 
     def coset_of(self, points: PointSet) -> Coset | None:
         return additive_coset(points)
+
+    def closed_mean(self, field: Field, f: Product, g: Product) -> Scalar | None:
+        group = self.coset.group if self.coset else None
+        if len(f) > 1 and isinstance(group, Lattice) and not isinstance(field, Unevaluated):
+            return aliased_mean(field, group, f, g)
+        return super().closed_mean(field, f, g)
 
     def marginal(self, field: Field, j: int, f: sp.Expr, g: sp.Expr) -> Scalar | None:
         return Comb(self.coset.group.denominators[j]).value(field, f, g) if self.coset else None

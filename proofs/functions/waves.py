@@ -60,7 +60,10 @@ class Wave:
         return max((p.degree() for p in self.parts.values()), default=0)
 
     def _exp(self, rate: sp.Expr, t: Exact) -> Scalar:
-        return self.field.scalar(sp.exp(_scaled(rate, t), evaluate=False))
+        field = self.field
+        if isinstance(field, Balls):
+            return (field.remember(rate, lambda: field.scalar(rate)) * field.scalar(t)).exp()
+        return field.scalar(sp.exp(_scaled(rate, t), evaluate=False))
 
     def __call__(self, t: Exact) -> Scalar:
         point, total = self.field.scalar(t), self.field.scalar(0)

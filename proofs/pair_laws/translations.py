@@ -41,6 +41,9 @@ class Translation(Family):
         pieces = len(a.function.pieces), len(b.function.pieces)
         one_by_one = min(work, self.denominator) * sum(pieces)
         at_once = 4 * pieces[0] * pieces[1] * (b.function.degree() + 1)
+        if any(set(piece.wave.parts) - {ZERO} for h in (a, b) for piece in h.function.pieces):
+            # Each value brings exponentials of its own, so many values make no useful form.
+            field.spend(250 * min(len(indices), self.denominator))
         approximate = a.error is not None or b.error is not None
         if approximate and self.denominator <= min(one_by_one // 4 - 4 * sum(pieces), _MOST_CELLS):
             table = field.remember((self, f, g, "grid"), lambda: self._on_the_grid(field, f, g))

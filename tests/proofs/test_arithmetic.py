@@ -11,6 +11,7 @@ from proofs.arithmetic import columns
 from proofs.arithmetic.closed_forms import ClosedForm
 from proofs.arithmetic.limbs import sum_by_limbs
 from proofs.arithmetic.values import certify
+from proofs.designs import shift
 from proofs.pair_laws import translations
 from proofs.variance import weights
 from proofs.variance.covariance import covariance
@@ -100,6 +101,29 @@ def test_long_multiplication_is_that_of_python(bits):
     words = np.random.default_rng(bits).integers(1 - 2**bits, 2**bits - 1, (9, 1300), endpoint=True)
     words[:, :2] = 2**bits - 1, 1 - 2**bits
     assert sum_by_limbs(list(words), [2**bits - 1] * 9) == words.astype(object).prod(axis=0).sum()
+
+
+@pytest.mark.parametrize(
+    "points", ["lattice(7, [1, 3])", "lattice(6, [2, 3])", "lattice_rule([[1/2, 0], [1/4, 1/2]])"]
+)
+def test_the_sum_over_the_dual_lattice_is_the_sum_over_pairs(points, monkeypatch):
+    f = "(1 + sin(2*pi*x1) + cos(8*pi*x1))*(cos(2*pi*x2) + 3*sin(4*pi*x2))"
+    g = "sin(2*pi*(x1 + 2*x2) + 1) + cos(8*pi*x1)*cos(2*pi*x2)"
+
+    def values():
+        pairs = ([f, f], [f, g], [g, g])
+        return [float(verify.reference("covariance", f"shift({points})", h).value) for h in pairs]
+
+    aliased = values()
+    monkeypatch.setattr(shift, "aliased_mean", lambda *args: None)
+    assert any(aliased)
+    assert aliased == pytest.approx(values(), abs=1e-15)
+
+
+def test_a_wave_on_a_large_lattice_is_integrated_exactly_or_not_at_all():
+    design = "shift(lattice(2^30, [1, 5]))"
+    waves = "cos(2*pi*(x1 + x2))", "cos(2*pi*(5*x1 - x2))"
+    assert [str(verify.reference("variance", design, f).value) for f in waves] == ["0", "1/2"]
 
 
 def test_a_singular_factor_beside_a_wave():

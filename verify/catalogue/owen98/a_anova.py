@@ -15,7 +15,7 @@ from verify.language.symbolic import notation
 from verify.references.quantities import reference
 
 F = "x1^2*x2 + x2*x3 + x1*x2*x3^2"
-x1, x2, x3 = map(coordinate, range(3))
+x1, x2 = map(coordinate, range(2))
 
 
 def components(f: str, s: int) -> dict[tuple[int, ...], sp.Expr]:
