@@ -73,8 +73,12 @@ def serial_p(values: Array, lag: int) -> float:
     """Against replicates ``lag`` apart being independent.
 
     If they are, then whether one beats a third, and whether its partner beats a fourth, agree
-    as often as not.
+    as often as not. A fault may tie the even pairs only, or the odd ones, so both are tried.
     """
+    return min(1.0, 2 * min(_paired_p(values[start:], lag) for start in (0, lag)))
+
+
+def _paired_p(values: Array, lag: int) -> float:
     usable = min(len(values), 8192) // (4 * lag) * 4 * lag
     (a, b), (c, d) = values[:usable].reshape(2, -1, 2, lag).transpose(0, 2, 1, 3)
     signs = np.sign(a - c) * np.sign(b - d)

@@ -118,6 +118,8 @@ class Balls(Field):
     def __init__(self, bits: int) -> None:
         super().__init__()
         self.bits = bits
+        self.approximated = False
+        """Set once a factor was approximated, whose cost grows steeply with the bits."""
 
     def scalar(self, number: Exact) -> acb:
         if isinstance(number, fmpq):

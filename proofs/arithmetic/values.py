@@ -90,11 +90,12 @@ def certify(derivation: Derivation, digits: int) -> list[Value]:
     goal = ceil(digits * log2(10)) + 10
     bits, blind_rounds = goal + 24, 0
     for _ in range(8):
+        field, singular = Balls(bits), False
         with precision(bits + 128):
             try:
-                balls = [acb(value).real for value in derivation(Balls(bits))]
+                balls = [acb(value).real for value in derivation(field)]
             except ZeroDivisionError:
-                balls = [arb.nan()]
+                balls, singular = [arb.nan()], True
         lacking = max((_bits_lacking(ball, goal) for ball in balls), default=0)
         if lacking <= 0:
             break
@@ -107,9 +108,14 @@ def certify(derivation: Derivation, digits: int) -> list[Value]:
         if small and blind_rounds:
             break
         blind_rounds += 1
-        bits *= 2
-        if blind_rounds > 4:
+        bits += 32 if field.approximated else bits
+        if blind_rounds > (1 if field.approximated and not finite else 4):
             break
+    if singular:
+        raise Undecided(
+            "a linear system is singular or nearly so, which enclosures cannot settle; the design "
+            "may integrate a control, or a combination of controls, exactly, so leave that one out"
+        )
     return [Value.within(ball) for ball in balls]
 
 
@@ -145,7 +151,7 @@ def derive_formula(
         except OutOfField:
             raise Refusal(
                 f"a formula in {letter} needs piecewise polynomial, exponential or trigonometric "
-                f"factors of modest size; give {letter} a value"
+                f"factors, and must not grow too long; give {letter} a value"
             ) from None
     general_from = max(2, *(field.valid_from for field in fields))
     if general_from > _MOST_SMALL_SIZES:

@@ -23,7 +23,7 @@ _MOST_STEPS = 40_000
 
 def approximate(field: Balls, branch: Branch) -> tuple[list[Piece], arb]:
     """Pieces that cover the branch, and a bound on the squared L2 error."""
-    tolerance = arb(2) ** -field.bits
+    tolerance, field.approximated = arb(2) ** -field.bits, True
     pieces, squared_error = list[Piece](), arb(0)
     pending = [(branch.left, branch.right, 0)]
     for _ in range(_MOST_STEPS):

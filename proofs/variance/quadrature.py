@@ -18,7 +18,7 @@ from proofs.arithmetic.fields import Field, Rationals, Scalar
 from proofs.arithmetic.values import Value
 from proofs.designs.design import Design
 from proofs.errors import NotSeparable, OutOfField, TooLarge
-from proofs.functions.branches import X
+from proofs.functions.branches import KINKED, X
 from proofs.functions.separation import coordinate, index_of
 from proofs.pair_laws.family import Family, Rule, Unevaluated
 
@@ -47,6 +47,8 @@ class Quadrature(Rationals):
     def __init__(self) -> None:
         super().__init__()
         self.level, self.evaluations = _LEVELS[0], 0
+        self.varies: dict[sp.Expr, bool] = {}
+        """For each function with a kink or a jump, whether the nodes saw two values of it."""
         self.nudges: Iterator[int] = repeat(0)
         """A repeat run moves each result by these multiples of its likely rounding error."""
 
@@ -95,6 +97,8 @@ class Quadrature(Rationals):
             values = _callable(f, tuple(map(coordinate, axes)))(
                 *np.ix_(*(g.ravel() for g in nodes))
             )
+        if f.has(*KINKED):
+            self.varies[f] = self.varies.get(f, False) or bool(np.ptp(values))
         values = np.broadcast_to(values - centre, [g.size for g in nodes])
         values = values.reshape([length for grid in nodes for length in grid.shape])
         for axis in reversed(range(len(axes))):
@@ -169,7 +173,9 @@ def estimate(derivation: Callable[[Field], Sequence[Scalar]], reason: str) -> li
             if len(history) < 3:
                 obstacle = str(error) or "quadrature over this design would take too long"
             break
-        if len(history) >= 3:
+        if not all(field.varies.values()):
+            obstacle = "it is constant on the quadrature nodes, which may all miss a small region"
+        elif len(history) >= 3:
             found = [_error(values, floor) for values, floor in zip(zip(*history), rounding)]
             errors = None if None in found else found
             if errors and all(e is not None and e <= 3 * r for e, r in zip(errors, rounding)):

@@ -18,6 +18,7 @@ from proofs.arithmetic.fields import Balls, Field, Rationals, Scalar
 from proofs.arithmetic.linear import definite_solution, least_norm_solution
 from proofs.designs.design import Design
 from proofs.errors import OutOfField, Refusal, TooLarge
+from proofs.functions.relations import orthogonal_to_relations
 from proofs.functions.separation import separate
 from proofs.variance.covariance import covariance, pair_covariances
 
@@ -56,7 +57,18 @@ def optimal_coefficients(
         [lower[max(a, b), min(a, b)] for b in range(len(controls))] for a in range(len(controls))
     ]
     cross = [covariance(field, design, h, f) for h in controls]
-    beta, singular = least_norm_solution(field, matrix, cross)
+    spanning = () if isinstance(field, Rationals) else orthogonal_to_relations(controls)
+    if 0 < len(spanning) < len(controls):
+        # The shortest solution is orthogonal to every relation among the controls.
+        basis = field.matrix([[field.scalar(entry) for entry in row] for row in spanning])
+        inner, _ = least_norm_solution(
+            field,
+            (basis * field.matrix(matrix) * basis.transpose()).tolist(),
+            (basis * field.matrix([[c] for c in cross])).entries(),
+        )
+        beta, singular = (field.matrix([inner]) * basis).entries(), True
+    else:
+        beta, singular = least_norm_solution(field, matrix, cross)
     return Regression(beta, plain - sum(b * c for b, c in zip(beta, cross)), singular)
 
 

@@ -126,6 +126,42 @@ def test_a_wave_on_a_large_lattice_is_integrated_exactly_or_not_at_all():
     assert [str(verify.reference("variance", design, f).value) for f in waves] == ["0", "1/2"]
 
 
+@pytest.mark.parametrize(
+    ("control", "others", "shares"),
+    [
+        ("sqrt(x1)", ["2*sqrt(x1) + 1"], [1 / 5, 2 / 5]),
+        ("sin(x1)", ["2*sin(x1)"], [1 / 5, 2 / 5]),
+        ("sin(x1)^2", ["cos(x1)^2"], [1 / 2, -1 / 2]),
+    ],
+)
+def test_collinear_controls_share_the_coefficient_with_least_norm(control, others, shares):
+    alone, together = (
+        verify.reference("beta", "lhs(5, 2)", "x1*x2", controls=[control, *more], digits=12)
+        for more in ([], others)
+    )
+    assert together.details["singular"]
+    expected = [float(alone.value[0]) * share for share in shares]
+    assert [float(b) for b in together.value] == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_singular_system_that_algebra_misses_is_undecided_and_spares_the_report():
+    job, control = ("antithetic(iid(1, 1))", "x1^2"), "sqrt(x1) - sqrt(1 - x1)"
+    with pytest.raises(verify.UndecidedError, match="singular"):
+        verify.reference("beta", *job, controls=control, digits=6)
+    assert verify.check(*job, controls=control, digits=6).integrands[0].controls is None
+
+
+@pytest.mark.parametrize("f", ["x1 + x2 < 1/100000", "max(x1 + x2 - 1.99999, 0)"])
+def test_quadrature_that_sees_nothing_gives_no_zero(f):
+    with pytest.raises(verify.InputError, match="small region"):
+        verify.reference("mean", "iid(1, 2)", f)
+
+
+def test_rounding_is_not_taken_for_the_law_of_an_exact_rule():
+    design, f = "shift(lattice(13, [1, 8]))", "cos(2*pi*(x1 + x2))"
+    assert [float(verify.reference("cdf", design, f, at=w).value) for w in ("-1e-9", 0)] == [0, 1]
+
+
 def test_a_singular_factor_beside_a_wave():
     found = verify.reference("covariance", "iid(1, 1)", ["sqrt(x1)", "sin(pi*x1)"]).value
     with mpmath.workdps(40):

@@ -21,6 +21,10 @@ def test_each_fault_is_caught_and_explained(name):
     assert all(f.seen and f.expected and "seed" in f.where and f.cause for f in failed)
 
 
+def test_tied_replicates_are_caught_from_an_odd_seed_too():
+    assert statuses(verify.audit(*FAULTY["shifts_that_drift"], seed=1))["independence"] == "fail"
+
+
 @pytest.mark.parametrize("name", SOUND)
 def test_a_sound_sampler_passes_and_is_named(name):
     sampler, design = SOUND[name]

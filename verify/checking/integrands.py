@@ -75,7 +75,11 @@ class IntegrandCheck:
         report = replace(self._weights(report), coverage=self._coverage(request))
         if self.controls:
             request.remarks.clear()
-            best, details = beta(request)
+            try:
+                best, details = beta(request)
+            except (NotSeparable, TooLarge, Undecided) as reason:
+                self._skip("coefficients", reason, "rqmc estimate DESIGN -f F --control H")
+                return report
             report = replace(
                 report,
                 controls={

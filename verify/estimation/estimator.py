@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+import sympy as sp
 
 from numerics.randomness.streams import Array
 from numerics.runs.empirical import student_quantile
@@ -287,6 +288,7 @@ def _exact_values(
             is_quick(laws_of(design), max(1, width) * min(len(terms), 4))
             and len(terms) <= 200
             and (rational or design.n * width <= 1 << 10)
+            and not any(h.has(sp.erfinv) for h in (f, *others))
         ):
             plain, least, *beta = map(
                 graded, answer(question, laws_of(design), limits.DEFAULT_DIGITS)

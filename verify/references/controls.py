@@ -9,7 +9,7 @@ from proofs.arithmetic.fields import Field, Scalar
 from proofs.arithmetic.values import Value
 from proofs.designs.design import Design as Laws
 from proofs.designs.strata import Independent
-from proofs.errors import Refusal
+from proofs.errors import Refusal, Undecided
 from proofs.variance.covariance import covariance
 from proofs.variance.derivation import answer
 from proofs.variance.limits import limiting_form, minimizer
@@ -83,7 +83,8 @@ def _limit(request: Request, f: sp.Expr, controls: Sequence[sp.Expr]) -> dict[st
         name, form, (own, *others) = limiting_form(laws, f, controls)
         values = answer(lambda field, _: minimizer(field, form, own, others), laws, request.digits)
     except Refusal as reason:
-        request.remarks.append(f"No limit is given: {reason}.")
+        why = "its formula may be singular here" if isinstance(reason, Undecided) else reason
+        request.remarks.append(f"No limit is given: {why}.")
         return None
     return {"formula": name, "beta": [graded(value, request.digits) for value in values]}
 

@@ -8,6 +8,7 @@ from numerics.randomness.streams import Array
 from numerics.runs import empirical
 from numerics.runs.estimator import Estimator
 from numerics.runs.sampled import Sampled, sampled_run
+from numerics.samplers.strata import Independent
 from proofs.error_laws.distribution import independent_cells
 from proofs.error_laws.shifted import Cells
 from proofs.variance.covariance import true_integral
@@ -50,7 +51,11 @@ def sample_errors(
     estimates = sampled_run(
         sampler_of(design), [Estimator(f.function)], seed, range(count or min(wanted, affordable))
     )[:, 0]
-    return estimates - integral, doubt + 1e-14 * max(float(np.abs(estimates).max()), 1e-2)
+    # An average that cancels still carries the rounding of its terms.
+    terms = np.abs(f.function(Independent(256, design.s).sample(1, seed)[0]))
+    rounding = doubt + 1e-14 * max(float(np.abs(estimates).max()), float(np.median(terms)))
+    errors = estimates - integral
+    return (errors if np.abs(errors).max() > rounding else np.zeros_like(errors)), rounding
 
 
 def _mixture(cells: Cells) -> empirical.Mixture:
