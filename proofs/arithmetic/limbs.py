@@ -11,7 +11,7 @@ import numpy as np
 from numba import int64, uint64
 
 from proofs.arithmetic.columns import Array
-from proofs.arithmetic.compilation import compiled, high
+from proofs.arithmetic.compilation import compiled
 
 _TILE = 232
 """Rows of 4,096 bytes would collide in the cache."""
@@ -44,11 +44,7 @@ def _halves(words: Array, lengths: Array) -> Array:
                 sizes[i], carries[i] = abs(column[i]), 0
                 signs[i] ^= column[i] >> 63
             for place in range(lengths[j - 1]):
-                limb = limbs[place]
-                for i in range(count):
-                    low = limb[i] * sizes[i] + carries[i]
-                    carries[i] = high(limb[i], sizes[i]) + uint64(low < carries[i])
-                    limb[i] = low
+                _multiply(limbs[place, :count], sizes, carries)
         for place in range(lengths[-1]):
             limb, lower, upper = limbs[place], 0, 0
             for i in range(count):
@@ -57,3 +53,16 @@ def _halves(words: Array, lengths: Array) -> Array:
             total[2 * place] += lower
             total[2 * place + 1] += upper
     return total
+
+
+@compiled
+def _multiply(limb: Array, sizes: Array, carries: Array) -> None:
+    """In halves of words, whose products the processor takes several at a time."""
+    half, mask = uint64(32), uint64(0xFFFFFFFF)
+    for i in range(len(limb)):
+        a0, a1, b0, b1 = limb[i] & mask, limb[i] >> half, sizes[i] & mask, sizes[i] >> half
+        low = a0 * b0 + (carries[i] & mask)
+        cross = a1 * b0 + (low >> half) + (carries[i] >> half)
+        middle = a0 * b1 + (cross & mask)
+        limb[i] = middle << half | low & mask
+        carries[i] = a1 * b1 + (cross >> half) + (middle >> half)

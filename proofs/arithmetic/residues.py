@@ -12,10 +12,12 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpz
-from numba import uint64
+from llvmlite import ir
+from numba import types, uint64
+from numba.extending import intrinsic
 
 from proofs.arithmetic.columns import Array, Column, Inner, Lookup, Spline, Table
-from proofs.arithmetic.compilation import compiled, high
+from proofs.arithmetic.compilation import compiled
 from proofs.arithmetic.limbs import sum_by_limbs
 
 _WORD = 1 << 64
@@ -93,10 +95,22 @@ class _Factor:
         return 1
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _high(typing_context: Any, a: Any, b: Any) -> Any:
+    """The upper word of a 128-bit product, which Numba has no operator for."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(builder.zext(args[0], wide), builder.zext(args[1], wide))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(types.uint64, types.uint64), generate
+
+
 @compiled
 def _montgomery(a: Any, b: Any, prime: Any, inverse: Any) -> Any:
     """a b / 2^64 modulo the prime, for a below the prime and any word b."""
-    difference = high(a, b) - high(a * b * inverse, prime)
+    difference = _high(a, b) - _high(a * b * inverse, prime)
     return min(difference, difference + prime)
 
 
