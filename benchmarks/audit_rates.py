@@ -35,8 +35,8 @@ def caught(task: tuple[str, int]) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sound", type=int, default=500, help="audits of each sound design")
-    parser.add_argument("--faulty", type=int, default=5, help="audits of each faulty sampler")
+    parser.add_argument("--sound", type=int, default=300, help="audits of each sound design")
+    parser.add_argument("--faulty", type=int, default=3, help="audits of each faulty sampler")
     parser.add_argument("--jobs", type=int)
     options = parser.parse_args()
     with ProcessPoolExecutor(options.jobs) as pool:

@@ -22,6 +22,10 @@ from proofs.arithmetic.limbs import sum_by_limbs
 
 _WORD = 1 << 64
 
+# Once a block this large was freed, glibc keeps each batch's memory instead of handing it back to
+# the system. Faulting it in again would double the time.
+np.empty(1 << 21)
+
 
 def sum_by_residues(columns: Sequence[Column], counts: Array) -> fmpq:
     """The same value as the plain path of ``sum_of_products``."""
