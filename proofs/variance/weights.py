@@ -57,7 +57,8 @@ def optimal_coefficients(
         [lower[max(a, b), min(a, b)] for b in range(len(controls))] for a in range(len(controls))
     ]
     cross = [covariance(field, design, h, f) for h in controls]
-    spanning = () if isinstance(field, Rationals) else orthogonal_to_relations(controls)
+    related = len(controls) > 1 and not isinstance(field, Rationals)
+    spanning = orthogonal_to_relations(controls) if related else []
     if 0 < len(spanning) < len(controls):
         # The shortest solution is orthogonal to every relation among the controls.
         basis = field.matrix([[field.scalar(entry) for entry in row] for row in spanning])

@@ -28,7 +28,6 @@ _TITLES = {
     "for sobol points": "sobol",
 }
 _SEPARATORS = re.compile(r"[\s,;\"]+")
-"""LatNet Builder cuts a polynomial lattice's endless digits here, in the nets that it writes."""
 
 
 class _Row(NamedTuple):

@@ -1,6 +1,7 @@
 """The error's distribution, quantiles, moments and coverage: derived where known, else sampled."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -189,21 +190,21 @@ def coverage_of(
     request: Request, replicates: int, level: Fraction, draws: int, trials: int
 ) -> tuple[Number, str]:
     """The coverage, and how it was found: ``draws`` from the law, or ``trials`` of the sampler."""
-    law = known_law(request) if draws else None
-    if law and (value := exact_coverage(law, replicates, level)):
-        return graded(value, request.digits), "derived"
-    try:
-        if not draws:
-            raise NoKnownLaw("it was not asked for")
-        found = coverage_from_law(request.design, request.f, replicates, level, request.seed, draws)
-        request.used_seed = True
-        return sampled(*found), "drawn from the derived law"
-    except NoKnownLaw:
-        if trials < _FEWEST_TRIALS:
-            raise TooLarge("its law is not known, and sampling it would take long") from None
-        errors, rounding = errors_of(
-            request, wanted=trials * replicates, least=_FEWEST_TRIALS * replicates
-        )
+    if draws:
+        law = known_law(request)
+        if law and (value := exact_coverage(law, replicates, level)):
+            return graded(value, request.digits), "derived"
+        with suppress(NoKnownLaw):
+            found = coverage_from_law(
+                request.design, request.f, replicates, level, request.seed, draws
+            )
+            request.used_seed = True
+            return sampled(*found), "drawn from the derived law"
+    if trials < _FEWEST_TRIALS:
+        raise TooLarge("its law is not known, and sampling it would take long")
+    errors, rounding = errors_of(
+        request, wanted=trials * replicates, least=_FEWEST_TRIALS * replicates
+    )
     if len(errors) < 2 * replicates:
         raise InputError(
             f"{len(errors)} samples make fewer than two intervals of {replicates} replicates; "

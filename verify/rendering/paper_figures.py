@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from numerics.randomness.streams import Array
 from proofs.error_laws.distribution import error_law
 from verify.catalogue.experiments import read
-from verify.catalogue.hlo05.c_limits import small_example
+from verify.catalogue.hlo05.d_small_example import small_example
 from verify.catalogue.lt09.d_figures import FIGURES, PaperFigure
 from verify.designs.registry import laws_of
 from verify.designs.resolution import as_design
