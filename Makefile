@@ -1,13 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test lint bench bench-growth bench-audit wheel
+.PHONY: verify test test-slow test-lowest lint bench bench-growth bench-audit wheel
 
 verify: .venv/.product
 	$(BIN)/rqmc verify
 
 test: .venv/.development
 	$(BIN)/pytest -q -n auto
+
+test-slow: .venv/.development
+	$(BIN)/pytest -q -n auto -m slow
+
+# The lower bounds in pyproject.toml must work together.
+test-lowest:
+	set -e; clean=$$(mktemp -d); trap 'rm -rf "$$clean"' EXIT; \
+	$(PYTHON) -m venv "$$clean"; \
+	$(PYTHON) .ci/lowest.py > "$$clean/lowest.txt"; \
+	"$$clean/bin/python" -m pip install -q -r "$$clean/lowest.txt" . pytest pytest-xdist hypothesis; \
+	NUMBA_CACHE_DIR="$$clean/numba" "$$clean/bin/pytest" -q -n auto -m "slow or not slow" tests/test_dependencies.py
 
 lint: .venv/.development
 	$(BIN)/ruff check .
