@@ -34,6 +34,13 @@ def shorten(value: object, length: int = 60) -> str:
     """A value as it may be quoted in a one-line message."""
     if isinstance(value, int) and value.bit_length() > 200:
         return f"a number of {value.bit_length()} bits"
-    text = " ".join(str(value).split())
+    try:
+        text = " ".join(str(value).split())
+    except ValueError:  # Python refuses to print an integer of more than 4,300 digits
+        return "a value with thousands of digits"
     text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[: length + 1])
     return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def internal_error(error: BaseException) -> str:
+    return f"an internal error, {type(error).__name__}: {shorten(error, 200)}"

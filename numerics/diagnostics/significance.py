@@ -83,3 +83,11 @@ def _paired_p(values: Array, lag: int) -> float:
     (a, b), (c, d) = values[:usable].reshape(2, -1, 2, lag).transpose(0, 2, 1, 3)
     signs = np.sign(a - c) * np.sign(b - d)
     return fair_coin_p(int((signs > 0).sum()), int((signs != 0).sum()))
+
+
+def shortfall_p(values: Array, mean: float, second_moment: float) -> float:
+    """Against nonnegative values having at least this mean, if their mean square is at most
+    ``second_moment`` times the square of their mean (Maurer 2003).
+    """
+    gap = max(0.0, 1 - float(values.mean()) / mean)
+    return exp(-len(values) * gap**2 / (2 * second_moment))

@@ -12,6 +12,7 @@ import numpy as np
 
 from numerics.errors import RunError
 from numerics.randomness.streams import Array
+from numerics.runs.sampled import sample_mean
 
 
 class Fit(NamedTuple):
@@ -54,12 +55,7 @@ def solve(matrix: Array, right: Array) -> Array:
 def at_coefficients(response: Array, controls: Array, beta: Array) -> Fit:
     """Equation 9."""
     adjusted = response - controls @ beta
-    return Fit(
-        float(adjusted.mean()),
-        float(adjusted.std(ddof=1)) / sqrt(len(adjusted)),
-        len(adjusted) - 1,
-        beta,
-    )
+    return Fit(*sample_mean(adjusted), len(adjusted) - 1, beta)
 
 
 def _regression(response: Array, controls: Array) -> tuple[Array, Array, Array, Array]:

@@ -123,7 +123,7 @@ class Network:
         return max(cuts, key=len)
 
     def exceeds_given_the_rest(self, time: float, cut: Sequence[int], x: Array) -> Array:
-        """P[length > time | the arcs outside the cut] (Avramidis and Wilson 1996)."""
+        """P[length > time | the arcs outside the cut] (Avramidis and Wilson)."""
         lengths = [-np.inf if k in cut else d.ppf(x[..., k]) for k, d in enumerate(self.durations)]
         before, after = self._longest(lengths), self._longest(lengths, backwards=True)
         within = np.ones(x.shape[:-1])

@@ -53,7 +53,7 @@ class Listed(PointSet):
     def __init__(self, columns: Sequence[Array], denominators: Sequence[int]) -> None:
         self.n, self.denominators = len(columns[0]), tuple(denominators)
         self._columns = [
-            c.astype(np.uint64 if d <= WORD else object, copy=False)
+            c.astype(np.uint64 if d <= WORD and int(c.max()) < WORD else object, copy=False)
             for c, d in zip(columns, denominators)
         ]
 

@@ -33,8 +33,31 @@ def proportion(hits: int, trials: int) -> Sampled:
     return Sampled(hits / trials, sqrt(smoothed * (1 - smoothed) / (trials + 4)))
 
 
-def cdf(errors: Array, w: float) -> Sampled:
-    return proportion(int((errors <= w).sum()), len(errors))
+class Share(NamedTuple):
+    """In how many of some trials an event surely happened, and in how many it may have."""
+
+    surely: int
+    possibly: int
+    trials: int
+
+    def joined(self, other: "Share") -> "Share":
+        return Share(*(a + b for a, b in zip(self, other)))
+
+    @property
+    def blur(self) -> float:
+        """Half the share of trials that rounding leaves open."""
+        return (self.possibly - self.surely) / (2 * self.trials)
+
+    def probability(self) -> Sampled:
+        """The middle of what is possible. The error takes in what rounding leaves open."""
+        middle = proportion((self.surely + self.possibly) // 2, self.trials)
+        return Sampled(middle.value, middle.error + self.blur)
+
+
+def at_most(errors: Array, w: float, rounding: float) -> Share:
+    surely = int((errors <= w - rounding).sum())
+    possibly = int((errors <= w + rounding).sum())
+    return Share(surely, possibly, len(errors))
 
 
 def quantile(errors: Array, p: float) -> Sampled:
@@ -47,15 +70,19 @@ def quantile(errors: Array, p: float) -> Sampled:
     )
 
 
-def central_moment(errors: Array, order: int) -> Sampled:
+def central_moment(errors: Array, order: int, rounding: float = 0.0) -> Sampled:
+    """The error takes in what moving each value by ``rounding`` could do."""
     centred = errors - errors.mean()
     # The second term is what estimating the mean does to each value's influence.
     influence = centred**order - order * np.mean(centred ** (order - 1)) * centred
-    return Sampled(float(np.mean(centred**order)), sample_mean(influence).error)
+    blur = np.mean(2 * order * rounding * (np.abs(centred) + 2 * rounding) ** (order - 1))
+    return Sampled(float(np.mean(centred**order)), sample_mean(influence).error + float(blur))
 
 
 def standardized_moment(errors: Array, order: int) -> Sampled:
-    z = (errors - errors.mean()) / errors.std()
+    centred = errors - errors.mean()
+    scaled = centred / np.abs(centred).max()
+    z = scaled / scaled.std()
     moment = float(np.mean(z**order))
     influence = z**order - order * np.mean(z ** (order - 1)) * z - order / 2 * moment * z**2
     return Sampled(moment, sample_mean(influence).error)
@@ -67,12 +94,13 @@ def student_quantile(level: float, freedom: int) -> float:
     return float(stdtrit(freedom, (1 + level) / 2))
 
 
-def covered(errors: Array, replicates: int, level: float, slack: float = 0.0) -> tuple[int, int]:
-    """Of the disjoint groups of replicates, how many have an interval that holds 0, and how many
-    there are.
-    """
-    groups = errors[: len(errors) // replicates * replicates].reshape(-1, replicates)
-    half_width = (
-        student_quantile(level, replicates - 1) * groups.std(axis=1, ddof=1) / sqrt(replicates)
-    )
-    return int((np.abs(groups.mean(axis=1)) <= half_width + slack).sum()), len(groups)
+def covered(errors: Array, replicates: int, level: float, rounding: float = 0.0) -> Share:
+    """Of the disjoint groups of replicates, those whose Student interval holds 0."""
+    unit = float(np.abs(errors).max()) or 1.0  # so that no square underflows
+    groups = errors[: len(errors) // replicates * replicates].reshape(-1, replicates) / unit
+    quantile = student_quantile(level, replicates - 1)
+    half_width = quantile * groups.std(axis=1, ddof=1) / sqrt(replicates)
+    room = half_width - np.abs(groups.mean(axis=1))
+    # Rounding moves both the mean and the half width.
+    slack = rounding / unit * (1 + quantile / sqrt(replicates - 1))
+    return Share(int((room >= slack).sum()), int((room >= -slack).sum()), len(groups))

@@ -1,7 +1,7 @@
 """Replicates of an estimator in floats, in blocks of bounded size."""
 
 from collections.abc import Iterator, Sequence
-from math import sqrt
+from math import frexp, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -84,7 +84,10 @@ def sampled_run(
 
 
 def sample_mean(values: Array) -> Sampled:
-    return Sampled(float(values.mean()), float(values.std(ddof=1)) / sqrt(len(values)))
+    # Squares underflow long before the values do; a power of 2 as the unit changes no bit.
+    unit = 2.0 ** frexp(float(np.abs(values).max()) / 2)[1]
+    spread = float((values / unit).std(ddof=1)) * unit
+    return Sampled(float(values.mean()), spread / sqrt(len(values)))
 
 
 def sample_variance(values: Array) -> Sampled:

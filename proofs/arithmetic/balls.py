@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import sympy as sp
@@ -13,6 +13,8 @@ from flint import acb, arb, ctx, fmpq, fmpz_poly
 from proofs.errors import TooLarge, Undecided
 
 _FLINT_CONTEXT = threading.RLock()
+_LONGEST_SIMPLIFIED = 400  # operations
+_MOST_CANCELLED_BITS = 1 << 14
 
 
 @contextmanager
@@ -92,14 +94,55 @@ def sign(number: Any) -> int:
     """The sign of a real constant. Zero is only ever found by algebra."""
     if isinstance(number, int | Fraction) or number.is_Rational:
         return int(bool(number > 0)) - int(bool(number < 0))
+    return _irrational_sign(number)
+
+
+@lru_cache(maxsize=1 << 14)
+def _irrational_sign(number: sp.Expr) -> int:
     for bits in (64, 512, 4096):
         with precision(bits):
             ball = enclose(number).real
         if ball > 0 or ball < 0:
             return 1 if ball > 0 else -1
-        if bits == 512 and (sp.expand(number) == 0 or sp.simplify(number) == 0):
+        if bits == 512 and is_shown_zero(number):
             return 0
     raise Undecided(f"cannot tell whether {number} is zero")
+
+
+def is_shown_zero(number: sp.Expr) -> bool:
+    """Whether algebra shows that a constant is 0. False means only that it does not."""
+    number = sp.expand(number.replace(sp.acos, _acute_arccosine))
+    if number == 0 or sp.count_ops(number) > _LONGEST_SIMPLIFIED:
+        return bool(number == 0)
+    # The roots of a polynomial have relations that simplification does not know.
+    if number.has(sp.CRootOf) and number.is_algebraic and len(number.atoms(sp.CRootOf)) <= 2:
+        return bool(sp.minimal_polynomial(number, polys=True).is_monomial)
+    return bool(sp.simplify(number) == 0)
+
+
+def _acute_arccosine(level: sp.Expr) -> sp.Expr:
+    return sp.pi - sp.acos(-level) if level.is_negative else sp.acos(level)
+
+
+def floor_of(number: sp.Expr) -> int:
+    """The whole part of a real constant, also where it is whole in disguise."""
+    with precision(4096):
+        ball = enclose(number).real
+    if not ball.rad() < 0.25:
+        raise Undecided(f"cannot tell the whole part of {number}")
+    nearest = round(to_fraction(ball))
+    return nearest if sign(number - nearest) >= 0 else nearest - 1
+
+
+def digits_of_constant(number: sp.Expr, bits: int) -> arb:
+    """A ball around a real constant with ``bits`` right bits, unless cancellation hides them."""
+    working = bits + 64
+    while True:
+        with precision(working):
+            ball = enclose(number).real
+        if ball.rel_accuracy_bits() >= bits or working >= bits + _MOST_CANCELLED_BITS:
+            return ball
+        working *= 2
 
 
 def _real_root(root: sp.CRootOf) -> acb:

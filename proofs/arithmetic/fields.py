@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 import sympy as sp
 from flint import acb, acb_mat, acb_poly, fmpq, fmpq_mat, fmpq_poly
 
-from proofs.arithmetic.balls import enclose, sign, to_fmpq, to_rational
+from proofs.arithmetic.balls import enclose, floor_of, sign, to_fmpq, to_rational
 from proofs.arithmetic.closed_forms import ClosedForm
 from proofs.arithmetic.dense import DenseMatrix, DensePolynomial
 from proofs.errors import OutOfField, Undecided
@@ -63,8 +63,8 @@ class Field(ABC):
         number = exact(number)
         if isinstance(number, Fraction):
             return divmod(number, 1)
-        whole = int(sp.floor(number))
-        return whole, number - whole
+        whole = floor_of(number)
+        return whole, number - whole if sign(number - whole) else Fraction(0)
 
     def assume_size_from(self, least: Exact) -> None:
         """Note that a step holds only where the letter in the size is at least ``least``."""

@@ -9,7 +9,13 @@ from typing import Literal
 import sympy as sp
 from flint import acb, arb
 
-from proofs.arithmetic.balls import enclose, precision, to_fraction
+from proofs.arithmetic.balls import (
+    digits_of_constant,
+    enclose,
+    is_shown_zero,
+    precision,
+    to_fraction,
+)
 from proofs.arithmetic.closed_forms import cancel_powers_of_e, tidy
 from proofs.arithmetic.fields import (
     Balls,
@@ -50,12 +56,16 @@ class Value:
         return Value("certified", None, to_fraction(ball), to_fraction(ball.rad()))
 
     def interval(self, digits: int) -> tuple[Fraction, Fraction]:
-        """Midpoint and radius; an exact number is enclosed to ``digits`` digits."""
+        """Midpoint and radius.
+
+        An exact number is enclosed to ``digits`` significant digits. Only where its terms cancel
+        to thousands of digits, as those of a 0 in disguise do, does the interval hold 0.
+        """
         if self.expr is None:
             return self.midpoint, self.radius
         if self.expr.is_Rational:
             return Fraction(int(self.expr.p), int(self.expr.q)), Fraction(0)
-        (value,) = certify(lambda field: [field.scalar(self.expr)], digits)
+        value = Value.within(digits_of_constant(self.expr, ceil(digits * log2(10)) + 10))
         return value.midpoint, value.radius
 
 
@@ -76,12 +86,15 @@ def _useful(expr: sp.Expr) -> sp.Expr:
         if sp.count_ops(expr) > 30 * _LONGEST_USEFUL_FORM:
             raise OutOfField
         with precision(4096):
-            # Not finite: a denominator was zero in disguise.
-            if not enclose(expr).is_finite():
-                raise OutOfField
+            ball = enclose(expr)
+        # Not finite: a denominator was zero in disguise.
+        if not ball.is_finite():
+            raise OutOfField
         expr = cancel_powers_of_e(expr)
         if sp.count_ops(expr) > _LONGEST_USEFUL_FORM:
             raise OutOfField
+        if ball.contains(0) and is_shown_zero(expr):
+            return sp.S.Zero
     return tidy(expr)
 
 

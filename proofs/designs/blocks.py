@@ -39,6 +39,13 @@ class _SideBySide(Design):
 class Supercube(_SideBySide, Exchangeable):
     """The rows of each part are put in a random order of their own."""
 
+    def __init__(self, parts: Sequence[Design]) -> None:
+        super().__init__(parts)
+        # Where the rows of a part have different laws, a random row ties its coordinates together.
+        self.coordinatewise &= all(
+            part.uniform or part.s == 1 or isinstance(part, Exchangeable) for part in parts
+        )
+
     def apart(self, field: Field, f: Product, g: Product) -> Scalar:
         return prod(
             (

@@ -166,7 +166,9 @@ class Copies(Images):
         offset = sp.Rational(
             int(self.points.column(j, np.array([a]))[0]), self.points.denominators[j]
         )
-        return X + offset - sp.Heaviside(X + offset - 1, 1) if offset else X
+        if offset == 0 and self.uniform:  # only a fold of a fixed point reaches 1
+            return X
+        return X + offset - sp.Heaviside(X + offset - 1, 1)
 
     def map_pairs(self) -> Counter[tuple[int, int]]:
         if self.coset and self.maps <= _MOST_PAIRS_OF_MAPS:

@@ -8,33 +8,20 @@ from itertools import pairwise
 import sympy as sp
 from flint import fmpq_poly
 
-from proofs.arithmetic.balls import enclose, precision, to_fmpq, to_rational
+from proofs.arithmetic.balls import to_fmpq, to_rational
 from proofs.arithmetic.fields import exact
-from proofs.error_laws.law import Bounds, Law, W, as_ball, ends, gaps, roots_inside
+from proofs.error_laws.extremes import candidates_on_interval, largest, least
+from proofs.error_laws.law import Bounds, Law, W, gaps, roots_inside
 
 Arc = tuple[Fraction, fmpq_poly]
 """With a probability, the error as a polynomial in a variable that is uniform on (0, 1)."""
 
 
-def _extremes(polynomial: fmpq_poly) -> list[Bounds]:
-    """The values at both ends and at each turning point."""
-    places = [(Fraction(0),) * 2, *roots_inside(polynomial.derivative(), 128), (Fraction(1),) * 2]
-    values = []
-    for place in places:
-        if place[0] == place[1]:
-            values.append((exact(polynomial(to_fmpq(place[0]))),) * 2)
-            continue
-        with precision(256):
-            ball = sum(c * as_ball(place) ** k for k, c in enumerate(polynomial.coeffs()))
-            values.append(ends(enclose(0).real + ball))
-    return values
-
-
 class Curve(Law):
     def __init__(self, arcs: Sequence[Arc]) -> None:
         self.arcs, self.atoms = arcs, defaultdict(Fraction)
-        self._ranges = [_extremes(polynomial) for _, polynomial in arcs]
-        self.support = (
+        self._ranges = [candidates_on_interval(polynomial, 128) for _, polynomial in arcs]
+        self.hull = (
             min(v[0] for r in self._ranges for v in r),
             max(v[1] for r in self._ranges for v in r),
         )
@@ -50,6 +37,10 @@ class Curve(Law):
                 if excess(to_fmpq(inside)) <= 0:
                     low, high = low + mass * (b[0] - a[1]), high + mass * (b[1] - a[0])
         return low, high
+
+    def extremes(self, bits: int) -> tuple[Bounds, Bounds]:
+        values = [v for _, arc in self.arcs for v in candidates_on_interval(arc, bits)]
+        return least(values), largest(values)
 
     def closed_form(self, w: Fraction) -> sp.Expr | None:
         total, t = sp.S.Zero, sp.Symbol("t")

@@ -81,7 +81,10 @@ def remainder_constant(field: Field, f: sp.Expr, order: int) -> Scalar:
     for left, right, expr in branches(f):
         inside = sp.Heaviside(X - left, 1) * sp.Heaviside(right - X, 1)
         if (slope := expr.diff(X, order + 1)) != 0:
-            variation += INDEPENDENT.value(field, inside * sp.Abs(slope, evaluate=False), ONE)
+            # An approximation's error is absolute, so a tiny constant is kept outside it.
+            constant, shape = slope.as_independent(X, as_Add=False)
+            size = INDEPENDENT.value(field, inside * sp.Abs(shape, evaluate=False), ONE)
+            variation += field.scalar(abs(constant)) * size
     return variation * field.scalar(bernoulli_bound(order + 1))
 
 

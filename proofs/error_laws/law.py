@@ -15,13 +15,22 @@ W = sp.Symbol("w")
 
 
 class Law(ABC):
-    support: Bounds
-    """An interval that holds all the mass."""
+    hull: Bounds
+    """An interval that holds all the mass. It may be wider than the support."""
     atoms: dict[Fraction, Fraction]
 
     @abstractmethod
     def bounds(self, w: Fraction, bits: int) -> Bounds:
         """Bounds on P[error <= w]; equal where it is known to be that rational."""
+
+    @abstractmethod
+    def extremes(self, bits: int) -> tuple[Bounds, Bounds]:
+        """Bounds on the least and on the largest error."""
+
+    def support(self, digits: int) -> tuple[Value, Value]:
+        """The ends of the least interval that holds all the mass."""
+        least, largest = self.extremes(4 * digits + 128)
+        return _between(*least), _between(*largest)
 
     def closed_form(self, w: Fraction) -> sp.Expr | None:
         """P[error <= w] where it is irrational, yet has a closed form."""
@@ -37,15 +46,13 @@ class Law(ABC):
 
     def cdf(self, w: Fraction, digits: int) -> Value:
         low, high = self.bounds(w, 4 * digits + 64)
-        if low == high:
-            return Value.exactly(to_rational(low))
-        if (form := self.closed_form(w)) is not None:
+        if low != high and (form := self.closed_form(w)) is not None:
             return Value.exactly(form)
-        return Value("certified", None, (low + high) / 2, (high - low) / 2)
+        return _between(low, high)
 
     def quantile(self, p: Fraction, digits: int) -> Value:
         """The least w with P[error <= w] >= p, for 0 < p <= 1."""
-        bits, (left, right) = 4 * digits + 64, self.support
+        bits, (left, right) = 4 * digits + 64, self.hull
         for atom, mass in self.atoms.items():
             low, high = self.bounds(atom, bits)
             if high - mass < p <= low:
@@ -61,7 +68,7 @@ class Law(ABC):
 
     def _bracket(self, p: Fraction, bits: int, tolerance: Fraction) -> Bounds:
         """Secant steps inside a bracket, which a bisection halves whenever they stall."""
-        left, right = self.support
+        left, right = self.hull
         before, last, moves = (left, -p), (right, 1 - p), [right - left] * 2
         while right - left > 2 * tolerance:
             w = (left + right) / 2
@@ -87,7 +94,7 @@ class Law(ABC):
     ) -> Bounds:
         """The enclosure at w holds p, so step out until it does not."""
         (left, right), (low, high) = bracket, self.bounds(w, bits)
-        reach = max(tolerance, (high - low) * (self.support[1] - self.support[0]))
+        reach = max(tolerance, (high - low) * (self.hull[1] - self.hull[0]))
         while reach < max(w - left, right - w):
             if w - reach > left and self.bounds(w - reach, bits)[1] < p:
                 left = w - reach
@@ -95,6 +102,12 @@ class Law(ABC):
                 right = w + reach
             reach *= 4
         return left, right
+
+
+def _between(low: Fraction, high: Fraction) -> Value:
+    if low == high:
+        return Value.exactly(to_rational(low))
+    return Value("certified", None, (low + high) / 2, (high - low) / 2)
 
 
 def roots_inside(polynomial: fmpq_poly, bits: int) -> list[Bounds]:

@@ -53,13 +53,17 @@ class Spline(Law):
                 c / factorial(k)
             )
         self.knots, self.polynomials = list(pieces), list(pieces.values())
-        self.support = self.knots[0], self.knots[-1]
+        self.hull = self.knots[0], self.knots[-1]
         self.atoms = {a: c for (a, k), c in sorted(terms.items()) if k == 0}
 
     def bounds(self, w: Fraction, bits: int = 0) -> Bounds:
         index = bisect_right(self.knots, w) - 1
         value = exact(self.polynomials[index](to_fmpq(w))) if index >= 0 else Fraction(0)
         return value, value
+
+    def extremes(self, bits: int) -> tuple[Bounds, Bounds]:
+        first, last = self.knots[0], self.knots[-1]
+        return (first, first), (last, last)
 
     def expression(self, index: int, variable: sp.Expr = W) -> sp.Expr:
         return sp.Add(

@@ -11,6 +11,7 @@ from flint import acb, acb_poly, arb, fmpq, fmpq_mpoly, fmpq_poly
 from proofs.arithmetic.balls import precision, to_fmpq
 from proofs.arithmetic.fields import exact
 from proofs.arithmetic.values import Value
+from proofs.error_laws.extremes import candidates_on_square, largest
 from proofs.error_laws.law import Bounds, Law, as_ball, ends, gaps, roots_inside
 from proofs.error_laws.shifted import PLANE, Cells
 
@@ -54,7 +55,7 @@ class Surface(Law):
             self._ranges.append((min(values), max(values)))
             if polynomial.is_constant():
                 self.atoms[exact(values[0])] += mass
-        self.support = (
+        self.hull = (
             exact(min(r[0] for r in self._ranges)),
             exact(max(r[1] for r in self._ranges)),
         )
@@ -71,6 +72,20 @@ class Surface(Law):
                 elif least < level:
                     curved.append((to_fmpq(mass), polynomial - level))
         return tuple(whole + a + b for a, b in zip(ends(part), _split_area(curved, self._splits)))  # type: ignore[return-value]
+
+    def extremes(self, bits: int) -> tuple[Bounds, Bounds]:
+        low, high = self._largest(-1, bits)
+        return (-high, -low), self._largest(1, bits)
+
+    def _largest(self, way: int, bits: int) -> Bounds:
+        """Of ``way`` times the error. A cell whose outer bound cannot compete is passed over."""
+        reaches = [exact(max(way * end for end in own)) for own in self._ranges]
+        found: list[Bounds] = []
+        for k in sorted(range(len(reaches)), key=reaches.__getitem__, reverse=True):
+            if found and reaches[k] <= found[0][0]:
+                break
+            found = [largest([*found, *candidates_on_square(way * self.cells[k][1], bits)])]
+        return found[0]
 
     def coarse(self, splits: int = 50) -> Law:
         """The same law with wider bounds, for when many are needed."""

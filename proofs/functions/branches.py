@@ -1,14 +1,15 @@
 """Split a one-variable factor at its kinks, jumps and poles into analytic branches."""
 
 from fractions import Fraction
-from functools import cmp_to_key, lru_cache
+from functools import lru_cache
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import sympy as sp
 
-from proofs.arithmetic.balls import enclose, precision, sign
+from proofs.arithmetic.balls import enclose, floor_of, precision, sign
 from proofs.arithmetic.fields import Exact, exact
+from proofs.arithmetic.order import ASCENDING, distinct_in_order
 from proofs.errors import Refusal, TooLarge, Undecided
 
 X = sp.Symbol("x", nonnegative=True)
@@ -17,13 +18,6 @@ X = sp.Symbol("x", nonnegative=True)
 KINKED = (sp.Abs, sp.Max, sp.Min, sp.Heaviside, sp.floor)
 MOST_PIECES = 4096
 HIGHEST_DEGREE = 1000
-
-
-def _compare(a: Exact, b: Exact) -> int:
-    return sign(a - b)
-
-
-ASCENDING = cmp_to_key(_compare)
 
 
 class Branch(NamedTuple):
@@ -84,7 +78,7 @@ def _resolve(expr: sp.Expr, args: tuple[sp.Expr, ...], left: Exact, right: Exact
             cuts = [x for a, b in combinations(args, 2) for x in solutions(a - b, 0, left, right)]
         else:
             cuts = solutions(args[0], 0, left, right) if kinked or singular else []
-        ends = [left, *_in_order(cuts), right]
+        ends = [left, *distinct_in_order(cuts), right]
         return [
             Branch(
                 a, b, _branch(expr, args, sp.sympify((a + b) / 2)) if kinked else expr.func(*args)
@@ -95,18 +89,13 @@ def _resolve(expr: sp.Expr, args: tuple[sp.Expr, ...], left: Exact, right: Exact
         return [Branch(left, right, expr.func(*args))]
 
 
-def _in_order(cuts: list[Exact]) -> list[Exact]:
-    ordered = sorted(cuts, key=ASCENDING)
-    return [x for k, x in enumerate(ordered) if k == 0 or sign(x - ordered[k - 1])]
-
-
 def _branch(expr: sp.Expr, args: tuple[sp.Expr, ...], inside: sp.Expr) -> sp.Expr:
     """The analytic expression that ``expr`` equals between two neighbouring cuts."""
     values = [arg.xreplace({X: inside}) for arg in args]
     if any(value.is_extended_real is False or value.has(sp.nan) for value in values):
         raise Refusal(f"the factor {expr} is not a real number at x = {inside}")
     if isinstance(expr, sp.floor):
-        return sp.floor(values[0])
+        return sp.floor(values[0]) if values[0].is_Rational else sp.Integer(floor_of(values[0]))
     if isinstance(expr, sp.Abs):
         return sign(values[0]) * args[0]
     if isinstance(expr, sp.Heaviside):

@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from proofs.arithmetic.fields import Exact, Scalar, exact
+from proofs.arithmetic.order import distinct_in_order, is_below
 from proofs.functions.piecewise import END, START, Piece, Piecewise
 from proofs.functions.waves import normal
 
@@ -16,12 +17,12 @@ def fold(f: Piecewise, n: Exact) -> Piecewise:
         if not wave.parts:
             continue
         (first, rise), (last, fall) = field.floor(left * n), field.floor(right * n)
-        cuts = [START, *sorted(part for part in {rise, fall} if part != 0), END]
+        cuts = distinct_in_order([START, END, rise, fall])
         few = isinstance(n, int) and wave.is_few(last - first)
         total = wave if few else wave.antidifference(step)
         pieces = []
         for a, b in pairwise(cuts):
-            low, high = first + int(bool(a < rise)), last + int(bool(a < fall))
+            low, high = first + int(is_below(a, rise)), last + int(is_below(a, fall))
             signs = [(k, 1) for k in range(low, high)] if few else [(high, 1), (low, -1)]
             waves = [total.affine(normal((k + a) * step - left), step).times(c) for k, c in signs]
             if waves:

@@ -14,6 +14,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from proofs.arithmetic.fields import Exact, Field, Scalar, exact
+from proofs.arithmetic.order import is_below, is_same, larger, smaller
 from proofs.functions.waves import Wave, normal
 
 START, END = Fraction(0), Fraction(1)
@@ -32,12 +33,12 @@ class Piecewise:
         self.pieces: list[Piece] = []
         reached = START
         for left, right, wave in pieces:
-            if left != reached:
+            if not is_same(left, reached):
                 self.pieces.append(Piece(reached, left, Wave(field)))
-            if left != right:
+            if not is_same(left, right):
                 self.pieces.append(Piece(left, right, wave))
             reached = right
-        if reached != END:
+        if not is_same(reached, END):
             self.pieces.append(Piece(reached, END, Wave(field)))
 
     @staticmethod
@@ -55,10 +56,12 @@ class Piecewise:
         i, j, left = 0, 0, START
         while i < len(self.pieces):
             a, b = self.pieces[i], other.pieces[j]
-            right = min(a.right, b.right)
+            right = smaller(a.right, b.right)
             waves = a.wave.affine(left - a.left), b.wave.affine(left - b.left)
             yield Piece(left, right, combine(*waves))
-            i, j, left = i + (a.right == right), j + (b.right == right), right
+            i += is_same(a.right, right)
+            j += is_same(b.right, right)
+            left = right
 
     def __add__(self, other: Piecewise) -> Piecewise:
         return Piecewise(self.field, self._merged(other, Wave.__add__))
@@ -73,7 +76,7 @@ class Piecewise:
         return max(piece.wave.degree() for piece in self.pieces)
 
     def _index(self, x: Exact) -> int:
-        return bisect_right(self.pieces, x, key=lambda piece: piece.left) - 1
+        return bisect_right(self.pieces, False, key=lambda piece: is_below(x, piece.left)) - 1
 
     def __call__(self, x: Exact) -> Scalar:
         """The limit from the right, or at 1 from the left."""
@@ -102,10 +105,10 @@ class Piecewise:
         """The pieces, cut to [start, end]."""
         for k in range(self._index(start), len(self.pieces)):
             left, right, wave = self.pieces[k]
-            if left >= end:
+            if not is_below(left, end):
                 return
-            cut = max(left, start)
-            yield Piece(cut, min(right, end), wave.affine(cut - left))
+            cut = larger(left, start)
+            yield Piece(cut, smaller(right, end), wave.affine(cut - left))
 
     def zoom(self, start: Exact, end: Exact) -> Piecewise:
         """[start, end] stretched over [0, 1]."""

@@ -8,6 +8,7 @@ import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Lookup, Table
 from proofs.arithmetic.fields import Balls, Exact, Field, Scalar, exact
+from proofs.arithmetic.order import is_same
 from proofs.errors import TooLarge
 from proofs.functions.branches import branches
 from proofs.functions.factors import ONE, model, value_at
@@ -89,7 +90,7 @@ class Midpoints(Family):
         function = model(field, f).function
         total = grid_mean(function, self.n, half)
         for branch in branches(f, merge=False)[1:]:
-            if field.floor(branch.left * self.n)[1] == half:
+            if is_same(field.floor(branch.left * self.n)[1], half):
                 jump = value_at(field, f, branch.left) - function(branch.left)
                 total += jump * field.scalar(step)
         return total

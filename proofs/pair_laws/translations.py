@@ -13,6 +13,7 @@ import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Lookup, Spline, Table
 from proofs.arithmetic.fields import Exact, Field, Rationals, Scalar
+from proofs.arithmetic.order import ASCENDING, is_below, larger, smaller
 from proofs.errors import TooLarge
 from proofs.functions.cell_bases import Element, coordinates, inner_product
 from proofs.functions.factors import model, models
@@ -163,13 +164,14 @@ def _correlation(field: Field, f: Piecewise, g: Piecewise) -> Piecewise:
                     for total, in_e in integrals
                 ]
                 for origin in (b.left - a.left, b.left - a.left + 1):
-                    low, high = max(START, origin + start), min(END, origin + end)
-                    if low < high:
+                    low, high = larger(START, origin + start), smaller(END, origin + end)
+                    if is_below(low, high):
                         wave = sum(waves[1:], waves[0]).affine(-origin).times(sign)
                         changes[low] += wave
                         changes[high] -= wave
     pieces, running = [], Wave(field)
-    for left, right in pairwise(sorted({START, END, *changes})):
+    # Two forms of one place bound a piece of no width, which adds its change and is dropped.
+    for left, right in pairwise(sorted(dict.fromkeys([START, *changes, END]), key=ASCENDING)):
         running += changes[left]
         pieces.append(Piece(left, right, running.affine(left)))
     return Piecewise(field, pieces)

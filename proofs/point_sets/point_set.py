@@ -48,9 +48,14 @@ class PointSet(ABC):
 
 
 class Listed(PointSet):
+    """A coordinate may be 1 here. Only listing the points and their discrepancies allow for it."""
+
     def __init__(self, columns: Sequence[Array], denominators: Sequence[int]) -> None:
         self.n, self.denominators = len(columns[0]), tuple(denominators)
-        self._columns = [as_words(c, d) for c, d in zip(columns, denominators)]
+        self._columns = [
+            c if d == WORD and c.max() == d else as_words(c, d)
+            for c, d in zip(columns, denominators)
+        ]
 
     @staticmethod
     def of(points: Sequence[Sequence[Fraction]]) -> Listed:

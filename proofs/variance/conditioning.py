@@ -14,7 +14,7 @@ _DIGITS = 30
 
 
 def conditional_expectation(f: sp.Expr, given: Collection[int]) -> sp.Expr:
-    """E[f | the given coordinates]. A mean with no closed form enters as a 30-digit rational."""
+    """E[f | the given coordinates]. A mean with no closed form enters as a 30-digit ``Float``."""
     hidden = {x for x in f.free_symbols if index_of(x) not in given}
     if not hidden:
         return f
@@ -43,7 +43,9 @@ def _term_given(term: Term, given: Collection[int]) -> sp.Expr:
         raise NotSeparable("the term is complex")
     (mean,) = derive(lambda field: [true_integral(field, hidden)], _DIGITS)
     elementary = mean.expr is not None and not mean.expr.has(sp.CRootOf, sp.acos)
-    constant = mean.expr if elementary else to_rational(mean.interval(_DIGITS)[0])
+    constant = (
+        mean.expr if elementary else sp.Float(to_rational(mean.interval(_DIGITS)[0]), _DIGITS)
+    )
     return as_expression(
         Term(term.coefficient * constant, {j: a for j, a in term.factors.items() if j in given})
     )

@@ -80,7 +80,12 @@ def covariance(field: Field, design: Design, f: sp.Expr, g: sp.Expr) -> Scalar:
     total = field.scalar(0)
     for coefficient, a, b in _correlated(field, design, f, g, symmetric=f == g):
         # A rational pair of terms takes the fast path, whatever the rest of f needs.
-        rational = isinstance(design.n, int) and all(map(is_rational, [*a.values(), *b.values()]))
+        # A point that is not uniform may sit on a break, where even such a factor is irrational.
+        rational = (
+            isinstance(design.n, int)
+            and design.uniform
+            and all(map(is_rational, [*a.values(), *b.values()]))
+        )
         own = (
             field.remember("rationals", Rationals)
             if rational and not isinstance(field, Rationals)

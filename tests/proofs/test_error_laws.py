@@ -98,7 +98,7 @@ def test_two_uniform_errors_cover_with_probability_c_over_c_plus_1():
 def test_coverage_is_that_of_real_intervals(f, replicates):
     design, (g,) = read("shift(lattice(4, [1, 3]))", f)
     run = proportion(
-        *covered(sample_errors(design, g, 2, 40_000 * replicates)[0], replicates, 0.9, 1e-14)
+        *covered(sample_errors(design, g, 2, 40_000 * replicates)[0], replicates, 0.9, 1e-14)[1:]
     )
     assert (
         abs(

@@ -75,14 +75,34 @@ def test_tex_finds_no_command_in_the_users_text(rqmc):
     assert r"\input" not in ran.out
 
 
-@pytest.mark.parametrize(("answer", "status"), [("1 / 48", 0), ("1 / 47", 1)])
-def test_the_pytest_file_judges_the_users_code(rqmc, answer, status):
-    text = 'quantity = "variance"\ndesign = "shift(lattice(2, [1]))"\nf = ["x1", "\'\'\'; boom"]'
-    batch(rqmc, "-o", "test_values.py", text=text)
-    file = Path("test_values.py")
-    file.write_text(file.read_text().replace("    return None", f"    return {answer}"))
-    ran = subprocess.run([sys.executable, "-m", "pytest", "-q", file], capture_output=True)
-    assert ran.returncode == status
+@pytest.mark.parametrize(
+    ("design", "f", "digits", "right", "wrong"),
+    [
+        ("shift(lattice(2, [1]))", "x1", 20, 1 / 48, 1 / 47),
+        ("owen(sobol(18, 2))", "x1", 20, 2.0**-54 / 12, 0.0),
+        ("iid(1, 1)", "exp(x1)/10^20", 1, 2.42e-41, 0.0),
+        ("iid(1, 1)", "sqrt(x1)/10^20", 20, 1e-40 / 18, 0.0),
+        ("lhs(2, 1)", "x1 < 1/2", 20, 1e-17, 1e-9),
+    ],
+)
+def test_the_pytest_file_judges_the_users_code(rqmc, design, f, digits, right, wrong):
+    text = f'quantity = "variance"\ndesign = "{design}"\nf = ["{f}", "\'\'\'; boom"]'
+    batch(rqmc, "-o", "test_values.py", text=f"{text}\ndigits = {digits}")
+    file = {}
+    exec(Path("test_values.py").read_text(), file)
+    (case,) = file["CASES"]
+    file["test_the_stored_fractions_and_decimals_agree"](case)
+    file["compute"] = lambda *args: right
+    file["test_against_the_reference"](case)
+    file["compute"] = lambda *args: wrong
+    with pytest.raises(AssertionError):
+        file["test_against_the_reference"](case)
+
+
+def test_the_pytest_file_stands_alone(rqmc):
+    batch(rqmc, "-o", "test_values.py")
+    command = [sys.executable, "-m", "pytest", "-q", "test_values.py"]
+    assert "8 passed, 8 skipped" in subprocess.run(command, capture_output=True, text=True).stdout
 
 
 def test_a_bad_case_costs_no_other(rqmc):
@@ -127,16 +147,86 @@ def test_an_interrupted_batch_goes_on_where_it_stopped(rqmc, monkeypatch):
     assert not Path("out.json.partial").exists()
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_ctrl_c_stops_cleanly(spawn, tmp_path, jobs):
+@pytest.mark.parametrize(
+    ("jobs", "number"), [(1, signal.SIGINT), (2, signal.SIGINT), (2, signal.SIGTERM)]
+)
+def test_a_signal_stops_a_batch_cleanly(spawn, tmp_path, jobs, number):
     designs = [f"lhs({n}, 2)" for n in range(2, 20_000)]
     (tmp_path / "c.toml").write_text(f'quantity = "variance"\nf = "x1*x2"\ndesigns = {designs}')
     process = spawn("reference", "--from", "c.toml", "-o", "out.csv", "--jobs", jobs)
     journal = tmp_path / "out.csv.partial"
     while process.poll() is None and not (journal.exists() and journal.stat().st_size):
         time.sleep(0.05)
-    process.send_signal(signal.SIGINT)
+    process.send_signal(number)
     _, err = process.communicate(timeout=60)
-    assert process.returncode == 130
+    assert process.returncode == 128 + number
     assert "Traceback" not in err
     assert "lhs(" in (tmp_path / "out.csv").read_text()
+
+
+def interrupted(rqmc, monkeypatch, text):
+    """A batch of two cases, stopped after the first."""
+    compute, calls = records.compute, []
+
+    def once(task):
+        calls.append(task)
+        if len(calls) == 2:
+            raise KeyboardInterrupt
+        return compute(task)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(records, "compute", once)
+        assert batch(rqmc, "-o", "out.json", text=text).status == 130
+
+
+@pytest.mark.parametrize(
+    ("name", "design"),
+    [
+        ("Bob's.txt", """file("Bob's.txt")"""),
+        ("t.txt", "~/t.txt"),
+        ("t.txt", "shift(file(\u201c~/t.txt\u201d))"),
+        ("t.txt", 'antithetic("t.txt")'),
+    ],
+)
+def test_a_resumed_batch_sees_a_changed_point_file(rqmc, monkeypatch, tmp_path, name, design):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    text = f'quantity = "variance"\nf = ["x1^2", "x1^3"]\ndesign = {json.dumps(design)}'
+    Path(name).write_text("0\n0.5\n")
+    interrupted(rqmc, monkeypatch, text)
+    Path(name).write_text("0\n0.25\n")
+    assert "kept" not in batch(rqmc, "-o", "out.json", text=text).err
+    resumed = json.loads(Path("out.json").read_text())["results"]
+    assert resumed == batch(rqmc, text=text).json["results"]
+
+
+def test_a_damaged_journal_is_recomputed(rqmc, monkeypatch):
+    interrupted(rqmc, monkeypatch, GRID)
+    journal = Path("out.json.partial")
+    journal.write_bytes(journal.read_bytes().replace(b"1/72", b"1/73") + b'\n[[], 1]\n\xff["a", 5]')
+    assert batch(rqmc, "-o", "out.json").status == 0
+    assert json.loads(Path("out.json").read_text())["results"] == batch(rqmc).json["results"]
+
+
+def test_an_incomplete_file_does_not_pass_its_recheck(rqmc, monkeypatch):
+    interrupted(rqmc, monkeypatch, GRID)
+    ran = rqmc("reference", "--recheck", "out.json", "--json")
+    assert (ran.status, ran.json["passed"], ran.json["differences"]) == (1, False, [])
+    assert "incomplete" in ran.err
+
+
+@pytest.mark.parametrize("recorded", [True, False])
+def test_a_recheck_finds_point_files_beside_the_case_file(rqmc, monkeypatch, recorded):
+    for folder in ("cases", "out", "elsewhere"):
+        Path(folder).mkdir()
+    Path("cases/p.txt").write_text("0\n0.25\n")
+    Path("cases/c.toml").write_text('quantity = "variance"\nf = "x1"\ndesign = \'shift("p.txt")\'')
+    assert rqmc("reference", "--from", "cases/c.toml", "-o", "out/v.json").status == 0
+    if not recorded:  # as in the first files of schema 1
+        document = json.loads(Path("out/v.json").read_text())
+        del document["inputs"]["folder"], document["cases"], document["results"][0]["files"]
+        Path("out/v.json").write_text(json.dumps(document))
+    monkeypatch.chdir("elsewhere")
+    assert rqmc("reference", "--recheck", "../out/v.json").status == 0
+    Path("../cases/p.txt").write_text("0\n0.5\n")
+    ran = rqmc("reference", "--recheck", "../out/v.json")
+    assert (ran.status, "has changed" in ran.out) == (1, recorded)

@@ -3,12 +3,15 @@
 import os
 import re
 import time
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
+import sympy as sp
 
 import verify
 from numerics.randomness.sources import Source
+from numerics.runs.sampled import Sampled
 from numerics.samplers import (
     combinations,
     digit_permutation,
@@ -18,23 +21,120 @@ from numerics.samplers import (
     shift,
     strata,
 )
+from proofs.arithmetic.values import Value
 from proofs.designs import blocks, images
 from proofs.designs import strata as strata_laws
 from proofs.errors import Undecided
 from proofs.pair_laws import cells, digits, translations
 from verify.catalogue import claim as registry
 from verify.catalogue.claim import Claim, catalogue
-from verify.catalogue.runner import judge
+from verify.catalogue.evidence import approximately, as_value
+from verify.catalogue.experiments import Experiments
+from verify.catalogue.hlo05 import e_asian_option as asian
+from verify.catalogue.runner import judge, seed_of, verdict_on
 from verify.designs.registry import RANDOMIZATIONS
 
 CLAIMS = catalogue()
 
 
+IMITATED = {f"hlo05.table-{table}.qmc{m}" for table in (3, 4) for m in (2, 3)}
+
+
+def expected_status(claim):
+    if claim.id in IMITATED:
+        return "not_contradicted"
+    return "corrected" if claim.printed else "holds"
+
+
+class Recorded(Experiments):
+    """Keeps each comparison with a stated value, so that it can be made again with another."""
+
+    def __init__(self, claim, seed=0):
+        super().__init__(False, seed_of(claim, seed))
+        self.calls = []
+
+    def __getattribute__(self, name):
+        method = super().__getattribute__(name)
+        if name not in ("printed", "misprinted", "not_contradicted", "equal", "differs"):
+            return method
+
+        def recording(label, found, stated, *args, **options):
+            self.calls.append((name, found, stated, args, options))
+            return method(label, found, stated, *args, **options)
+
+        return recording
+
+
+def disturbances(name, found, stated, args):
+    """Other values that the paper might have stated, each of which must be noticed."""
+    if name == "equal":
+        listed = isinstance(found, list | tuple | sp.MatrixBase)
+        values = [as_value(value).expr for value in (stated if listed else [stated])]
+        for k, value in enumerate(values):
+            moved = [*values[:k], value + sp.Rational(1, 10**12), *values[k + 1 :]]
+            yield moved if listed else moved[0]
+    elif name == "differs":
+        yield Fraction(found.value) if isinstance(found, Sampled) else found
+    elif name == "misprinted":
+        yield f"{approximately(found):.6g}"
+    else:
+        printed = Decimal(stated)
+        yield from ("0", "0.000", str(-printed))
+        if name == "not_contradicted":
+            yield str(100 * printed)
+        elif isinstance(found, Sampled) or args:
+            yield str(2 * printed)
+        else:
+            unit = Decimal(1).scaleb(printed.as_tuple().exponent)
+            yield from (str(printed + 3 * unit), str(printed - 3 * unit))
+
+
 @pytest.mark.parametrize("name", CLAIMS)
-def test_the_claim_is_confirmed(name):
-    result = judge(CLAIMS[name], thorough=False, seed=0)
-    assert result.status == ("corrected" if CLAIMS[name].printed else "holds"), result.reason
+def test_the_claim_is_confirmed_and_each_stated_value_matters(name):
+    claim = CLAIMS[name]
+    evidence = Recorded(claim)
+    result = verdict_on(claim, evidence)
+    assert result.status == expected_status(claim), result.reason
     assert re.fullmatch(r"[a-z0-9]+(\.[a-z0-9-]+){2}", name)
+    for method, found, stated, args, options in evidence.calls:
+        for wrong in disturbances(method, found, stated, args):
+
+            def body(e, call=(method, found, wrong, args, options)):
+                getattr(e, call[0])("a stated value", call[1], call[2], *call[3], **call[4])
+
+            status = judge(trial(body), thorough=False, seed=0).status
+            # A run or a quadrature that lands on the stated value lacks the power to refute it.
+            blind = method in ("misprinted", "differs") and isinstance(found, Sampled | Value)
+            assert status == "failed" or (blind and status == "undecided"), (stated, wrong)
+    checked = {stated.lstrip("-") for _, _, stated, _, _ in evidence.calls if type(stated) is str}
+    quoted = re.findall(r"(?<![\w.])\d+\.\d+(?:e-\d+)?", f"{claim.statement} {claim.printed}")
+    assert set(quoted) <= checked, "a decimal in the statement is compared with nothing"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", CLAIMS)
+def test_the_claim_keeps_its_status_over_ten_seeds(name):
+    for seed in range(1, 11):
+        evidence = Recorded(CLAIMS[name], seed)
+        result = verdict_on(CLAIMS[name], evidence)
+        assert result.status == expected_status(CLAIMS[name]), (seed, result.reason)
+        if not evidence.has_drawn:
+            return
+
+
+@pytest.mark.parametrize("column", asian.TABLE_4)
+def test_the_printed_table_is_what_its_analysis_reads(column, monkeypatch):
+    for k, text in enumerate(entries := asian.TABLE_4[column]):
+        doubled = (*entries[:k], str(2 * Decimal(text)), *entries[k + 1 :])
+        monkeypatch.setitem(asian.TABLE_4, column, doubled)
+        assert judge(CLAIMS["hlo05.section-9.anova"], False, 0).status == "failed"
+
+
+def test_a_correction_is_graded_and_says_what_we_read():
+    for claim in CLAIMS.values():
+        assert bool(claim.printed) == bool(claim.severity) == ("scanned" in (claim.caveat or ""))
+        assert (claim.origin == "ours") == claim.source.startswith("Our result")
+    assert "not checked" in CLAIMS["aw.example-2.normal"].caveat
 
 
 def trial(body, printed=None):
@@ -76,6 +176,12 @@ def undecidable(e):
             "failed",
         ),
         (trial(lambda e: e.agrees("v", Fraction(1, 3), 1 / 3)), "failed"),
+        (trial(lambda e: e.within("v", 1, Sampled(1.1, 0.2))), "undecided"),
+        (trial(lambda e: e.within("v", 0, Sampled(0.0, 0.01))), "undecided"),
+        (trial(lambda e: e.within("v", 0, Sampled(0.0, 0.01), scale=0.1)), "holds"),
+        (trial(lambda e: e.printed("v", Sampled(1.18, 0.01), "1.33", 0.19)), "undecided"),
+        (trial(lambda e: e.less("v", Sampled(1.0, 0.1), Sampled(1.1, 0.1))), "undecided"),
+        (trial(lambda e: e.less("v", Sampled(2.0, 0.1), Sampled(1.0, 0.1))), "failed"),
         (trial(lambda e: e.holds("v", True), "an error that is never shown"), "undecided"),
         (trial(lambda e: e.show("v", 1)), "undecided"),
         (trial(undecidable), "undecided"),

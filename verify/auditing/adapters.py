@@ -81,9 +81,16 @@ def split_options(name: str) -> tuple[str, dict[str, Any]]:
     )
 
 
+def files_of(spec: str) -> list[str]:
+    """The files that a sampler's name may stand for: its data, or its source."""
+    source = spec.partition("(")[0].rpartition(":")[0]
+    module = source.replace(".", os.sep)
+    return [spec, spec.rpartition(":")[0], source, f"{module}.py"]
+
+
 def load(spec: str, options: Mapping[str, Any]) -> Draw:
     """The function that ``module:name``, ``file.py:name`` or an adapter's name stands for."""
-    head = spec.partition("(")[0] if not Path(spec.rpartition(":")[0]).is_file() else spec
+    head = spec.partition("(")[0] if not os.path.isfile(spec.rpartition(":")[0]) else spec
     source = head.rpartition(":")[0]
     if not source:
         raise InputError(

@@ -2,7 +2,6 @@
 
 import multiprocessing
 import os
-import signal
 import sys
 import threading
 import time
@@ -17,7 +16,7 @@ from numerics.randomness.streams import Array
 from verify.auditing.adapters import Draw, load
 from verify.auditing.evidence import Finding, fault
 from verify.errors import InputError, shorten
-from verify.runs.isolation import can_fork, process_context, start
+from verify.runs.isolation import become_worker, can_fork, process_context, start
 
 _IMPORT_SECONDS = 120
 PATIENCE = 30.0
@@ -48,7 +47,7 @@ def _serve(
     own_process: bool,
 ) -> None:
     if own_process:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        become_worker()
         os.dup2(2, 1)  # whatever it prints must not spoil the report
         sys.stdout = sys.stderr
     try:

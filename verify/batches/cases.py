@@ -23,7 +23,7 @@ _SPELLINGS = {
     "quantity": "quantities",
     "control": "controls",
 }
-_OPTIONS = tuple(
+OPTIONS = tuple(
     dict.fromkeys(option for quantity in QUANTITIES.values() for option in quantity.options)
 )
 _KEYS = (
@@ -34,7 +34,7 @@ _KEYS = (
     "digits",
     "seed",
     "randomize",
-    *_OPTIONS,
+    *OPTIONS,
 )
 
 

@@ -7,14 +7,23 @@ import pprint
 import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from verify.batches.records import Record
+from verify.batches.journal import Record
 from verify.errors import InputError
 from verify.language.syntax import unknown
 from verify.results.document import envelope, versions
 
 _SUFFIXES = {".json": "json", ".csv": "csv", ".tex": "latex", ".py": "pytest"}
+
+
+class Origin(NamedTuple):
+    """The case file."""
+
+    path: str
+    folder: str
+    """Its folder, as seen from that of the output."""
+    cases: int
 
 
 def numbers_in(
@@ -32,10 +41,11 @@ def _arguments(record: Record) -> str:
     return "; ".join([*controls, *(f"{key} {value}" for key, value in record["options"].items())])
 
 
-def as_json(records: Sequence[Record], source: str, total: int) -> str:
+def as_json(records: Sequence[Record], origin: Origin) -> str:
     document = {
-        **envelope("reference --from", {"from": source}),
-        "complete": len(records) == total,
+        **envelope("reference --from", {"from": origin.path, "folder": origin.folder}),
+        "complete": len(records) == origin.cases,
+        "cases": origin.cases,
         "results": records,
     }
     return json.dumps(document, indent=2) + "\n"
@@ -47,7 +57,7 @@ def _cell(text: str | None) -> str:
     return f"'{text}" if risky else text or ""
 
 
-def as_csv(records: Sequence[Record], source: str, total: int) -> str:
+def as_csv(records: Sequence[Record], origin: Origin) -> str:
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_MINIMAL)
     writer.writerow(
@@ -121,7 +131,7 @@ def _latex_number(number: dict[str, Any]) -> str:
     )
 
 
-def as_latex(records: Sequence[Record], source: str, total: int) -> str:
+def as_latex(records: Sequence[Record], origin: Origin) -> str:
     column = r"p{{{}\linewidth}}".format
     lines = [
         r"% Needs \usepackage{longtable}.",
@@ -156,13 +166,13 @@ _PYTEST = '''"""Reference values from rqmc-verify {version}. This file needs onl
 Define ``compute`` to call the code under test. Until then its tests are skipped.
 """
 
-import math
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
 
 RELATIVE_TOLERANCE = 1e-10
-ABSOLUTE_TOLERANCE = 1e-15
+ZERO_TOLERANCE = 1e-15  # absolute, and only for a value that is exactly 0
 
 
 def compute(quantity, design, f, controls, options):
@@ -173,6 +183,21 @@ def compute(quantity, design, f, controls, options):
 CASES = {cases}
 
 
+def is_fraction(text):
+    return text.lstrip("-").replace("/", "", 1).isdigit() and len(text) < 4000
+
+
+def stored(number, digits):
+    """The reference value, and how far it may itself be off."""
+    if is_fraction(number["exact"] or ""):
+        return Fraction(number["exact"]), 0
+    value = Fraction(number["decimal"])
+    if number["error"]:
+        return value, Fraction(number["error"]) * (5 if number["grade"] == "sampled" else 1)
+    last_place = Decimal(number["decimal"]).adjusted() + 1 - digits
+    return value, 0 if number["grade"] == "sampled" else Fraction(10) ** last_place / 2
+
+
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"])
 def test_against_the_reference(case):
     found = compute(case["quantity"], case["design"], case["f"], case["controls"], case["options"])
@@ -180,24 +205,27 @@ def test_against_the_reference(case):
         pytest.skip("compute gives no value for this case")
     found = list(found) if hasattr(found, "__len__") else [found]
     assert len(found) == len(case["numbers"])
+    undecided = False
     for value, number in zip(found, case["numbers"]):
-        expected = float(number["decimal"])
-        error = float(number["error"] or 0) * (5 if number["grade"] == "sampled" else 1)
-        rounding = 0 if number["error"] else abs(expected) * 10.0 ** (1 - case["digits"])
-        slack = ABSOLUTE_TOLERANCE + error + rounding
-        assert math.isclose(
-            value, expected, rel_tol=RELATIVE_TOLERANCE, abs_tol=slack
-        ), f"{{value}} is not the {{number['grade']}} value {{number['decimal']}}"
+        expected, doubt = stored(number, case["digits"])
+        allowed = Fraction(RELATIVE_TOLERANCE) * abs(expected) + doubt
+        if number["exact"] == "0":
+            allowed = Fraction(ZERO_TOLERANCE)
+        given = Fraction(value if isinstance(value, (int, Fraction, Decimal)) else float(value))
+        assert abs(given - expected) <= allowed, (
+            f"{{value}} is not the {{number['grade']}} value {{number['decimal']}}"
+        )
+        undecided |= doubt > 0 and doubt >= abs(expected)
+    if undecided:
+        pytest.skip("undecided: a reference value is too rough to be told from 0")
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"])
 def test_the_stored_fractions_and_decimals_agree(case):
     for number in case["numbers"]:
-        assert math.isfinite(float(number["decimal"]))
-        text = number["exact"] or ""
-        if text.lstrip("-").replace("/", "", 1).isdigit() and len(text) < 4000:
-            gap = abs(Fraction(text) - Fraction(number["decimal"]))
-            assert gap <= abs(Fraction(text)) / 10 ** (case["digits"] - 1)
+        value, doubt = stored(number, case["digits"])
+        gap = abs(value - Fraction(number["decimal"]))
+        assert doubt >= 0 and gap <= abs(value) / 10 ** (case["digits"] - 1)
 
 
 # Formulas in a letter, and cases that have no value; these are not tested.
@@ -205,7 +233,7 @@ OTHERS = {others}
 '''
 
 
-def as_pytest(records: Sequence[Record], source: str, total: int) -> str:
+def as_pytest(records: Sequence[Record], origin: Origin) -> str:
     cases, others = list[Record](), list[Record]()
     for record in records:
         numbers = [number for _, number in numbers_in(record["value"])]
@@ -224,7 +252,7 @@ def as_pytest(records: Sequence[Record], source: str, total: int) -> str:
     return _PYTEST.format(version=versions()["rqmc-verify"], **listed)
 
 
-WRITERS: dict[str, Callable[[Sequence[Record], str, int], str]] = {
+WRITERS: dict[str, Callable[[Sequence[Record], Origin], str]] = {
     "json": as_json,
     "csv": as_csv,
     "latex": as_latex,

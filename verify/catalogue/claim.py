@@ -4,7 +4,7 @@ import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     from verify.catalogue.experiments import Experiments
@@ -14,8 +14,21 @@ PAPERS = {
     "lt09": "L'Ecuyer and Tuffin (2009)",
     "hlo05": "Hickernell, Lemieux and Owen (2005)",
     "owen98": "Owen (1998)",
-    "aw": "Avramidis and Wilson (1996, conference version)",
+    "aw": "Avramidis and Wilson (undated conference version)",
 }
+
+_SCANNED = "We read the paper as scanned text, so a digit or a sign may be our copy's fault."
+_OUR_COPY = {
+    "aw": (
+        "Our copy has no title page, cites nothing after 1993 and stops in section 5.1. The "
+        "journal article of 1996 is another text, and was not checked."
+    )
+}
+
+Severity = Literal["substantive", "slip", "misprint"]
+"""A conclusion changes; a sign, a constant or a hypothesis is off; or a symbol is, perhaps only in
+our scan.
+"""
 ALL = "all parameters"
 BY_EULER_MACLAURIN = "a generic smooth f and all n, given the Euler-Maclaurin formula"
 
@@ -32,6 +45,16 @@ class Claim:
     printed: str | None
     """What the paper says instead, if it is wrong. The evidence must then refute that."""
     body: Body
+    origin: Literal["paper", "ours"] = "paper"
+    """``ours`` for a result that the paper prompts, and does not state."""
+    severity: Severity | None = None
+
+    @property
+    def caveat(self) -> str | None:
+        """What a reader should know before trusting a correction."""
+        if not self.printed:
+            return None
+        return f"{_SCANNED} {_OUR_COPY.get(self.id.partition('.')[0], '')}".strip()
 
 
 _CLAIMS: dict[str, Claim] = {}
@@ -44,15 +67,21 @@ def claim(
     scope: str = "the instance stated",
     *,
     printed: str | None = None,
+    severity: Severity | None = None,
+    ours: bool = False,
 ) -> Callable[[Body], Body]:
     """Enter a function in the catalogue. ``place`` is the paper's own number for the result."""
 
     def register(body: Body) -> Body:
         if name in _CLAIMS:
             raise ValueError(f"two claims have the id {name}")
-        _CLAIMS[name] = Claim(
-            name, f"{PAPERS[name.partition('.')[0]]}, {place}", statement, scope, printed, body
-        )
+        if (printed is None) != (severity is None):
+            raise ValueError(f"{name}: a correction, and only a correction, has a severity")
+        source = f"{PAPERS[name.partition('.')[0]]}, {place}"
+        if ours:
+            source = f"Our result, not the paper's; prompted by {source}"
+        origin: Literal["paper", "ours"] = "ours" if ours else "paper"
+        _CLAIMS[name] = Claim(name, source, statement, scope, printed, body, origin, severity)
         return body
 
     return register

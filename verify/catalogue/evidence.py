@@ -1,22 +1,31 @@
 """The comparisons that make up a claim's evidence. Each is recorded, whether or not it holds."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from math import hypot, inf, log
+from statistics import fmean, stdev
 from typing import Any, Literal
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from numerics.runs.sampled import Sampled
-from proofs.arithmetic.balls import sign
+from proofs.arithmetic.balls import enclose, precision, sign
 from proofs.arithmetic.values import Value
 from proofs.errors import Undecided
 from verify.results.number import Number, exact_text, graded, sampled
-from verify.runs.comparison import DIGITS, WORKING_DIGITS, as_fraction, shared_digits
+from verify.runs.comparison import DIGITS, WORKING_DIGITS, shared_digits
+from verify.runs.rounding import as_fraction
 
 STANDARD_ERRORS = 5.0
 """A normal deviate passes this once in 1.7 million, so some 300 comparisons stay under 1e-3 in all.
 """
+_WIDEST_TOLERANCE = 0.3
+"""Relative. Below 1/3, no run can agree both with a value and with its double."""
+_WIDEST_FOR_PRINT = 0.5
+"""A printed value that was simulated has an error of its own, which no run of ours can shrink."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +35,7 @@ class Step:
     side: Literal["symbolic", "numeric"]
     label: str
     passed: bool | None
-    """None for a line that only shows a result."""
+    """None for a line that only shows a result, or is undecided."""
     value: Number | None = None
     """What was derived."""
     run: Number | None = None
@@ -35,6 +44,10 @@ class Step:
     remark: str | None = None
     refutes: bool = False
     """The line shows that the paper's printed form is wrong."""
+    undecided: bool = False
+    """The comparison lacked the power to come out otherwise."""
+    confirms: bool = True
+    """False where a printed value can at best be found possible."""
 
 
 def as_value(given: Any) -> Value:
@@ -53,30 +66,55 @@ def approximately(given: Any) -> float:
     return given.value if isinstance(given, Sampled) else float(as_value(given).interval(17)[0])
 
 
+def written(given: Any) -> str:
+    """A value in a few characters, for a sentence."""
+    number = number_of(given)
+    if number.exact is not None and (len(str(number)) <= 12 or number.decimal is None):
+        return str(number)
+    return str(number) if number.grade == "sampled" else f"{float(number):.6g}"
+
+
 def is_zero(expr: sp.Expr) -> bool:
     """Shown by algebra, or refuted at a point; anything else is undecided."""
-    for simplified in (sp.expand, sp.cancel, lambda e: sp.cancel(e.rewrite(sp.exp)), sp.simplify):
+    if sp.expand(expr) == 0:
+        return True
+    if _is_refuted(expr):
+        return False
+    for simplified in (sp.cancel, lambda e: sp.cancel(e.rewrite(sp.exp)), sp.simplify):
         if simplified(expr) == 0:
             return True
-    probe = expr.xreplace(
-        {f: sp.Rational(k + 2, 7) for k, f in enumerate(sorted(expr.atoms(sp.Subs), key=str))}
-    )
-    probe = probe.xreplace(
-        {
-            f: sp.Rational(k + 5, 11)
-            for k, f in enumerate(sorted(probe.atoms(sp.core.function.AppliedUndef), key=str))
-        }
-    )
-    if sign(
-        probe.subs(
-            {
-                x: sp.Rational(17 + 6 * k, 1 if x.name in "nM" else 101)
-                for k, x in enumerate(sorted(probe.free_symbols, key=str))
-            }
-        )
-    ):
-        return False
     raise Undecided(f"cannot show that {expr} is zero")
+
+
+def _is_refuted(expr: sp.Expr) -> bool:
+    """Whether it is surely not 0 at one choice of its symbols and generic functions."""
+    for kind, start, unit in ((sp.Subs, 2, 7), (AppliedUndef, 5, 11)):
+        generic = sorted(expr.atoms(kind), key=str)
+        expr = expr.xreplace({f: sp.Rational(start + k, unit) for k, f in enumerate(generic)})
+    symbols = sorted(expr.free_symbols, key=str)
+    point = {x: sp.Rational(17 + 6 * k, 1 if x.is_integer else 101) for k, x in enumerate(symbols)}
+    try:
+        with precision(256):
+            ball = enclose(expr.subs(point))
+    except Undecided:
+        return False
+    return bool(ball.is_finite() and not ball.contains(0))
+
+
+def _order(label: str, a: Value, b: Value) -> int:
+    """The sign of b - a."""
+    if a.expr is not None and b.expr is not None:
+        return sign(b.expr - a.expr)
+    (x, dx), (y, dy) = a.interval(30), b.interval(30)
+    if abs(x - y) <= dx + dy:
+        raise Undecided(f"{label}: the two enclosures overlap")
+    return 1 if x < y else -1
+
+
+def _beside_print(label: str, value: Any, passed: bool, remark: str) -> Step:
+    if isinstance(value, Sampled):
+        return Step("numeric", label, passed, run=number_of(value), remark=remark)
+    return Step("symbolic", label, passed, number_of(value), remark=remark)
 
 
 class Evidence:
@@ -116,14 +154,7 @@ class Evidence:
         )
 
     def below(self, label: str, smaller: Any, larger: Any, *, strictly: bool = True) -> None:
-        a, b = as_value(smaller), as_value(larger)
-        if a.expr is not None and b.expr is not None:
-            order = sign(b.expr - a.expr)
-        else:
-            (x, dx), (y, dy) = a.interval(30), b.interval(30)
-            if abs(x - y) <= dx + dy:
-                raise Undecided(f"{label}: the two enclosures overlap")
-            order = 1 if x < y else -1
+        order = _order(label, as_value(smaller), as_value(larger))
         remark = f"against {approximately(larger):.8g}"
         self.steps.append(
             Step(
@@ -135,62 +166,75 @@ class Evidence:
             )
         )
 
-    def _fits_print(self, value: Any, text: str, error: float) -> bool:
-        """Within one unit of the last digit, plus the sampling errors on both sides."""
-        unit = Fraction(10) ** Decimal(text).as_tuple().exponent  # type: ignore[operator]
+    def _record(self, step: Step, *, has_power: bool) -> None:
+        """A comparison that could not have failed is no pass."""
+        if step.passed and not has_power:
+            step = replace(step, passed=None, undecided=True)
+        self.steps.append(step)
+
+    def _gap_to_print(self, value: Any, text: str, error: float) -> tuple[bool, float]:
+        """Whether it fits, and the sampling errors allowed beside one unit of the last digit."""
+        unit = Fraction(10) ** int(Decimal(text).as_tuple().exponent)
         if isinstance(value, Sampled):
-            return bool(
-                abs(value.value - float(text))
-                <= unit + STANDARD_ERRORS * (value.error**2 + error**2) ** 0.5
-            )
+            chance = STANDARD_ERRORS * hypot(value.error, error)
+            return bool(abs(value.value - float(text)) <= unit + chance), chance
+        chance = STANDARD_ERRORS * error
         midpoint, radius = as_value(value).interval(30)
-        gap, allowed = abs(midpoint - Fraction(text)), unit + Fraction(STANDARD_ERRORS * error)
+        gap, allowed = abs(midpoint - Fraction(text)), unit + Fraction(chance)
         if gap - radius <= allowed < gap + radius:
             raise Undecided(
                 f"{float(midpoint):.10g} is not known well enough to judge the printed {text}"
             )
-        return bool(gap <= allowed)
+        return bool(gap <= allowed), chance
 
     def printed(self, label: str, value: Any, text: str, error: float = 0.0) -> None:
         """``error`` is the standard error of a printed value that was simulated."""
-        self._against_print(
-            label, value, self._fits_print(value, text, error), f"printed as {text}", refutes=False
-        )
+        fits, chance = self._gap_to_print(value, text, error)
+        # A bare 0 shows no last digit, so it would stand for anything below 1.
+        fits = fits and (float(text) != 0 or approximately(value) == 0 or "." in text)
+        step = _beside_print(label, value, fits, f"printed as {text}")
+        self._record(step, has_power=chance <= _WIDEST_FOR_PRINT * abs(float(text)))
 
     def misprinted(self, label: str, value: Any, text: str) -> None:
-        self._against_print(
-            label,
-            value,
-            not self._fits_print(value, text, 0.0),
-            f"not the printed {text}",
-            refutes=True,
-        )
+        fits, chance = self._gap_to_print(value, text, 0.0)
+        step = _beside_print(label, value, not fits, f"we find {written(value)}, not {text}")
+        # A run that cannot tell the two apart is no evidence for the printed value.
+        if fits and chance:
+            step = replace(step, passed=None, undecided=True)
+        self.steps.append(replace(step, refutes=True))
 
-    def _against_print(
-        self, label: str, value: Any, passed: bool, remark: str, *, refutes: bool
+    def not_contradicted(
+        self, label: str, repeats: Sequence[float], text: str, *, positive: bool = False
     ) -> None:
-        if isinstance(value, Sampled):
-            self.steps.append(
-                Step("numeric", label, passed, run=number_of(value), remark=remark, refutes=refutes)
-            )
+        """A printed outcome of an experiment that we can only imitate lies among our outcomes.
+
+        With ``positive``, outcomes are compared by their logarithms.
+        """
+        own, theirs = list(repeats), float(text)
+        if positive:
+            own, theirs = [log(x) for x in own], log(theirs) if theirs > 0 else -inf
+        fits = abs(theirs - fmean(own)) <= STANDARD_ERRORS * stdev(own)
+        remark = (
+            f"printed as {text}; our {len(own)} repeats range from {min(repeats):.3g} to "
+            f"{max(repeats):.3g}"
+        )
+        self.steps.append(Step("numeric", label, fits, remark=remark, confirms=False))
+
+    def differs(self, label: str, found: Any, stated: Any) -> None:
+        """The value that the paper's statement gives is not the true one."""
+        remark = f"we find {written(found)}; as printed it would be {written(stated)}"
+        if isinstance(found, Sampled):
+            apart = abs(found.value - approximately(stated)) > STANDARD_ERRORS * found.error
+            step = Step("numeric", label, apart or None, remark=remark, undecided=not apart)
         else:
-            self.steps.append(
-                Step("symbolic", label, passed, number_of(value), remark=remark, refutes=refutes)
-            )
+            apart = _order(label, as_value(found), as_value(stated)) != 0
+            step = Step("symbolic", label, apart, remark=remark)
+        self.steps.append(replace(step, refutes=True))
 
-    def refutes(
-        self, label: str, fact: Any, remark: object = None, *, by_run: bool = False
-    ) -> None:
-        """A counterexample to the statement as printed."""
-        self.steps.append(
-            Step(
-                "numeric" if by_run else "symbolic",
-                label,
-                bool(fact),
-                remark=None if remark is None else str(remark),
-                refutes=True,
-            )
-        )
+    def refutes(self, label: str, fact: Any, numbers: str, *, by_run: bool = False) -> None:
+        """A counterexample to the statement as printed, with the numbers that show it."""
+        side: Literal["symbolic", "numeric"] = "numeric" if by_run else "symbolic"
+        self.steps.append(Step(side, label, bool(fact), remark=numbers, refutes=True))
 
     def agrees(self, label: str, derived: Any, run: Any, digits: int = DIGITS) -> None:
         """A deterministic run shares at least ``digits`` digits with the derived value."""
@@ -211,36 +255,23 @@ class Evidence:
             Step("numeric", label, shared >= digits, number_of(derived), shown, shared)
         )
 
-    def within(self, label: str, derived: Any, run: Sampled) -> None:
-        """A sampled run is within five standard errors, or rounding, of the derived value."""
+    def within(self, label: str, derived: Any, run: Sampled, *, scale: float = 0.0) -> None:
+        """A sampled run is within five standard errors, or rounding, of the derived value.
+
+        It is undecided unless it would have noticed 30% of that value, or else ``scale``: the
+        least difference that matters, which a value of 0 needs.
+        """
         midpoint, radius = map(float, as_value(derived).interval(17))
-        fits = (
-            abs(run.value - midpoint)
-            <= STANDARD_ERRORS * run.error + radius + 1e-13 * abs(midpoint) + 1e-28
-        )
-        self.steps.append(
-            Step(
-                "numeric",
-                label,
-                fits,
-                number_of(derived),
-                number_of(run),
-                shared_digits(as_value(derived), Fraction(run.value)),
-            )
-        )
+        tolerance = STANDARD_ERRORS * run.error + radius + 1e-13 * abs(midpoint)
+        fits = bool(abs(run.value - midpoint) <= tolerance)
+        digits = shared_digits(as_value(derived), Fraction(run.value))
+        step = Step("numeric", label, fits, number_of(derived), number_of(run), digits)
+        self._record(step, has_power=tolerance <= (scale or _WIDEST_TOLERANCE * abs(midpoint)))
 
     def less(self, label: str, smaller: Sampled, larger: Sampled) -> None:
-        """One sampled value lies below another by more than chance allows."""
-        clear = (
-            larger.value - smaller.value
-            > STANDARD_ERRORS * (smaller.error**2 + larger.error**2) ** 0.5
-        )
-        self.steps.append(
-            Step(
-                "numeric",
-                label,
-                clear,
-                run=number_of(smaller),
-                remark=f"against {number_of(larger)}",
-            )
-        )
+        """One sampled value lies below another. Closer than chance allows, it is undecided."""
+        gap = larger.value - smaller.value
+        chance = STANDARD_ERRORS * hypot(smaller.error, larger.error)
+        remark = f"against {number_of(larger)}"
+        step = Step("numeric", label, bool(gap > -chance), run=number_of(smaller), remark=remark)
+        self._record(step, has_power=gap > chance)

@@ -8,7 +8,6 @@ import numpy as np
 import sympy as sp
 
 from numerics.randomness.streams import Array
-from numerics.runs.empirical import cdf
 from numerics.runs.estimator import Control, Estimator
 from numerics.runs.exhaustive import context
 from numerics.runs.pointwise import estimate_at
@@ -24,12 +23,16 @@ from verify.designs.resolution import as_design, randomized, with_size
 from verify.language.integrand import Integrand, read_integrands
 from verify.references.quantities import reference
 from verify.references.request import derived
-from verify.runs.comparison import WORKING_DIGITS, as_fraction, precise, run_exhaustively
+from verify.runs.comparison import WORKING_DIGITS, precise, run_exhaustively
+from verify.runs.error_samples import sample_errors
+from verify.runs.rounding import as_fraction
 
 n = sp.Symbol("n", positive=True, integer=True)
 U = sp.Symbol("U")
 R = sp.Rational
 _DERIVED_DIGITS = 60
+_PROBABILITY = 0.05
+"""A probability that is off by this much must be noticed."""
 
 Result = Any
 """A SymPy expression if it is exact, else a ``Value``."""
@@ -62,6 +65,11 @@ class Experiments(Evidence):
 
     def reach(self, usual: int, thorough: int) -> int:
         return thorough if self.thorough else usual
+
+    @property
+    def has_drawn(self) -> bool:
+        """Whether another seed could give other evidence."""
+        return self._streams > 0
 
     def seed(self) -> int:
         """A fresh seed, so that the runs of one claim are independent."""
@@ -236,17 +244,12 @@ class Experiments(Evidence):
         """P[error <= w] at each place, against the share of replicates."""
         made, (a,) = read(design, f)
         law = error_law(laws_of(made), a.expr)
-        integral = derived(made, lambda field, _: [true_integral(field, a.expr)], 20)[0].interval(
-            20
-        )[0]
-        errors = self.estimates(made, a, replicates=replicates)[0] - float(integral)
-        results = [
-            _result(law.cdf(Fraction(int(w.numerator), int(w.denominator)), 20)) for w in places
-        ]
-        for w, result in zip(places, results):
-            self.within(
-                f"P[error <= {w}] for {a.text} under {made}", result, cdf(errors, float(w) + 1e-14)
-            )
+        errors = sample_errors(made, a, self.seed(), replicates * self.reach(1, 4))
+        results = []
+        for w in (Fraction(int(w.numerator), int(w.denominator)) for w in places):
+            results.append(_result(law.cdf(w, 20)))
+            label = f"P[error <= {w}] for {a.text} under {made}"
+            self.within(label, results[-1], errors.at_most(w).probability(), scale=_PROBABILITY)
         return results
 
     def expansion(self, design: str, f: str, order: int) -> list[sp.Expr]:

@@ -4,7 +4,7 @@ import zlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any, ClassVar, Literal
@@ -20,7 +20,7 @@ from verify.results.document import Result
 from verify.runs.isolation import can_fork, isolated, within
 from verify.runs.workers import Progress, in_order
 
-Status = Literal["holds", "corrected", "failed", "undecided"]
+Status = Literal["holds", "corrected", "not_contradicted", "failed", "undecided"]
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,12 @@ class ClaimResult:
     ----------
     status : str
         ``holds``; ``corrected`` (the printed form is refuted, and ``statement`` confirmed);
-        ``failed``; or ``undecided``, which is no pass.
+        ``not_contradicted`` (a printed value depends on data that were not published, and is
+        possible); ``failed``; or ``undecided``, which is no pass.
+    origin : str
+        ``paper``, or ``ours`` for a result that the paper prompts and does not state.
+    severity, caveat : str or None
+        For a correction: ``substantive``, ``slip`` or ``misprint``; and what we read.
     scope : str
         ``all parameters``, or the instances that were tried.
     symbolic, numeric : tuple
@@ -47,6 +52,11 @@ class ClaimResult:
     reason: str | None
     symbolic: tuple[Step, ...]
     numeric: tuple[Step, ...]
+    origin: str = "paper"
+    severity: str | None = None
+    caveat: str | None = None
+    internal_error: bool = False
+    """It failed since its code broke down, which says nothing about the statement."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,28 +106,47 @@ def _result(
         reason,
         symbolic,
         numeric,
+        claim.origin,
+        claim.severity,
+        claim.caveat,
     )
 
 
+def _broke_down(claim: Claim, reason: str, steps: Sequence[Step] = ()) -> ClaimResult:
+    return replace(_result(claim, "failed", reason, steps), internal_error=True)
+
+
 def judge(claim: Claim, thorough: bool, seed: int) -> ClaimResult:
-    # Each claim has streams of its own, whichever others are run.
-    experiments = Experiments(thorough, seed << 32 | zlib.crc32(claim.id.encode()))
-    steps, doubt = experiments.steps, None
+    return verdict_on(claim, Experiments(thorough, seed_of(claim, seed)))
+
+
+def seed_of(claim: Claim, seed: int) -> int:
+    """Each claim has streams of its own, whichever others are run."""
+    return seed << 32 | zlib.crc32(claim.id.encode())
+
+
+def verdict_on(claim: Claim, experiments: Experiments) -> ClaimResult:
+    steps = experiments.steps
+    doubt = breakdown = None
     try:
         claim.body(experiments)
     except (Undecided, UndecidedError) as reason:
         doubt = str(reason)
     except Exception as error:
-        return _result(
-            claim, "failed", f"it raised {type(error).__name__}: {shorten(error, 300)}", steps
-        )
+        breakdown = f"it raised {type(error).__name__}: {shorten(error, 300)}"
     if broken := next((step for step in steps if step.passed is False), None):
         return _result(claim, "failed", f"this does not hold: {broken.label}", steps)
+    if breakdown:
+        return _broke_down(claim, breakdown, steps)
+    if weak := next((step for step in steps if step.undecided), None):
+        doubt = doubt or f"the run lacks the power to settle this: {weak.label}"
     refuted = any(step.refutes for step in steps)
     if doubt or not any(step.passed for step in steps) or refuted != bool(claim.printed):
-        return _result(
-            claim, "undecided", doubt or "the evidence does not bear on the statement", steps
-        )
+        reason_given = doubt or "the evidence does not bear on the statement"
+        return _result(claim, "undecided", reason_given, steps)
+    if not all(step.confirms for step in steps):
+        why = "the printed values depend on data that were not published"
+        return _result(claim, "not_contradicted", why, steps)
     return _result(claim, "corrected" if refuted else "holds", None, steps)
 
 
@@ -169,20 +198,25 @@ def run_claims(
         outcomes[index] = outcome
         if progress:
             progress(len(outcomes), len(names))
-    lost: dict[str, tuple[Status, str]] = {
-        "crashed": ("failed", "it ended the process that ran it"),
-        "timed out": ("undecided", f"it gave no answer within {seconds:g} seconds"),
-    }
-    results = [
-        _result(each, *lost[outcomes[k]]) if isinstance(outcomes[k], str) else outcomes[k]
-        for k, each in enumerate(claims)
-    ]
+    results = []
+    for k, each in enumerate(claims):
+        if outcomes[k] == "crashed":
+            results.append(_broke_down(each, "it ended the process that ran it"))
+        elif outcomes[k] == "timed out":
+            late = f"it gave no answer within {seconds:g} seconds"
+            results.append(_result(each, "undecided", late))
+        else:
+            results.append(outcomes[k])
     counts = Counter(result.status for result in results)
     summary = {
         "claims": len(results),
         "proved": sum(r.status == "holds" and r.scope == ALL for r in results),
         "checked_on_instances": sum(r.status == "holds" and r.scope != ALL for r in results),
-        **{status: counts[status] for status in ("corrected", "failed", "undecided")},
+        **{
+            status: counts[status]
+            for status in ("corrected", "not_contradicted", "failed", "undecided")
+        },
+        "ours": sum(r.origin == "ours" for r in results),
         "derived_and_run": sum(bool(r.symbolic and r.numeric) for r in results),
     }
     return Verification(

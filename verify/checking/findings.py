@@ -53,6 +53,11 @@ def _of_integrand(report: IntegrandReport) -> Iterator[str]:
             f"The run contradicts the derived variance of {report.f}. Trust neither, and please "
             "report this."
         )
+    elif report.run and report.run.agrees is None and report.monte_carlo_variance:
+        yield (
+            f"It is undecided whether the run confirms the derived variance of {report.f}: "
+            f"{report.run.reason}."
+        )
     if (
         report.gain
         and report.gain.exact != 1

@@ -17,24 +17,24 @@ from proofs.variance.weights import MOST_EXACT_POINTS, optimal_weights
 from verify.checking.report import IntegrandReport, Skipped
 from verify.designs.description import Design
 from verify.designs.registry import laws_of
-from verify.errors import InputError
+from verify.errors import InputError, UndecidedError
 from verify.language.integrand import Integrand
 from verify.references.controls import beta
 from verify.references.error_laws import coverage_of
 from verify.references.request import Request
 from verify.results.number import Number, exact, graded
-from verify.runs.comparison import run_variance
+from verify.runs.variance_run import run_variance
 
 LEVEL = Fraction(95, 100)
 _COVERAGE_COORDINATES = 40_000_000
 
 
 def _ratio(top: Value, bottom: Value, digits: int) -> Number | None:
-    if top.expr is not None and bottom.expr is not None:
-        return None if bottom.expr == 0 else exact(top.expr / bottom.expr, digits)
     (a, da), (b, db) = top.interval(digits + 5), bottom.interval(digits + 5)
     if b <= db:
         return None
+    if top.expr is not None and bottom.expr is not None:
+        return exact(top.expr / bottom.expr, digits)
     grade = "estimated" if "estimated" in (top.grade, bottom.grade) else "certified"
     return graded(Value(grade, None, a / b, (da + abs(a) * db / b) / (b - db)), digits)  # type: ignore[arg-type]
 
@@ -61,9 +61,7 @@ class IntegrandCheck:
                 report, variance = self._derived(report)
             except (NotSeparable, TooLarge, Undecided) as reason:
                 self._skip("exact variance", reason, "rqmc estimate")
-        run = run_variance(self.design, self.f, variance, self.seed, None) or (
-            run_variance(self.design, self.f, variance, self.seed, 64) if self.full else None
-        )
+        run = run_variance(self.design, self.f, variance, self.seed, full=self.full)
         if run is None:
             self._skip("run", "it would take long", "--full, or fewer coordinates")
         report = replace(
@@ -151,7 +149,7 @@ class IntegrandCheck:
         try:
             draws = 200_000 if quick or self.full else 0
             value, method = coverage_of(request, count, LEVEL, draws, trials)
-        except (InputError, Refusal) as reason:
+        except (InputError, Refusal, UndecidedError) as reason:
             self._skip(
                 "coverage", reason, f"rqmc reference coverage DESIGN -f F --replicates {count}"
             )

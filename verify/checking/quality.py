@@ -19,8 +19,9 @@ from verify.designs.description import Design, kind_of, parts
 from verify.designs.point_sets import sobol
 from verify.designs.random_designs import iid, owen
 from verify.designs.registry import RANDOMIZATIONS, laws_of
+from verify.designs.resolution import unwrapped
 from verify.language.integrand import read_integrand
-from verify.references.merit import net_view, p_alpha_of
+from verify.references.merit import discrepancy_of, net_view, p_alpha_of
 from verify.results.number import exact, graded
 
 T = TypeVar("T")
@@ -65,6 +66,8 @@ class Quality:
 
     def _of_points(self, randomized: Design, points: Design) -> None:
         own, laws, figures = laws_of(points), laws_of(randomized), self.figures
+        if randomized is not self.design:
+            figures["inner_points"] = str(points)
         if found := self._try("repeated points", "points DESIGN", lambda: defects(own)):
             figures["points"], figures["distinct_points"] = points.n, found.distinct_points
             figures["collapsed_coordinates"] = [
@@ -106,9 +109,7 @@ class Quality:
                 f"{kind} discrepancy",
                 f"discrepancy DESIGN --kind {kind}",
                 lambda kind=kind: exact(
-                    discrepancy.squared_discrepancy(
-                        own, kind, self._budget(discrepancy.BUDGET, 256)
-                    ),
+                    discrepancy_of(unwrapped(points), kind, self._budget(discrepancy.BUDGET, 256)),
                     self.digits,
                 ),  # type: ignore[misc]
             )

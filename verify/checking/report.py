@@ -8,7 +8,7 @@ from proofs.symmetry.equal_weights import Decision
 from verify.designs.description import Design
 from verify.results.document import Result
 from verify.results.number import Number
-from verify.runs.comparison import Run
+from verify.runs.variance_run import Run
 
 Verdict = Literal["optimal", "not_optimal", "undecided"]
 
@@ -111,6 +111,10 @@ class Check(Result):
     _decisions: tuple[Decision, Decision] = field(repr=False)
 
     @property
-    def agrees(self) -> bool:
-        """False if a run contradicts a derivation."""
-        return all(each.run is None or each.run.agrees is not False for each in self.integrands)
+    def agrees(self) -> bool | None:
+        """True if a run confirms each derived variance; False if one is contradicted; else None."""
+        verdicts = {each.run.agrees if each.run else None for each in self.integrands}
+        return False if False in verdicts else None if None in verdicts else True
+
+    def to_json(self) -> dict[str, Any]:
+        return {**super().to_json(), "agrees": self.agrees}

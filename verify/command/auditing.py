@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from verify.auditing.adapters import option_value
+from verify.auditing.adapters import files_of, option_value
 from verify.auditing.auditor import audit
 from verify.command import output
+from verify.designs.resolution import as_design
 from verify.errors import InputError, shorten
+from verify.files.ledger import note_path
 from verify.files.text import write_atomically
 from verify.rendering import references
 from verify.rendering.blocks import Block, Line
@@ -23,6 +25,9 @@ def run(
     junit_path: Path | None,
     as_json: bool,
 ) -> int:
+    for path in files_of(sampler):
+        note_path(path)
+    claimed = None if design is None else as_design(design)
     output.check_outputs(page_path, junit_path)
     options = {}
     for text in written:
@@ -30,7 +35,7 @@ def run(
         if not equals or not key.strip().isidentifier():
             raise InputError(f"an option is written KEY=VALUE, as in bits=64, not {shorten(text)}")
         options[key.strip()] = option_value(value.strip())
-    result = audit(sampler, design, options=options, **settings)
+    result = audit(sampler, claimed, options=options, **settings)
     output.tell(*result.notes)
     if as_json:
         output.show_json(result.to_json())

@@ -34,6 +34,7 @@ def run(
     junit_path: Path | None,
     as_json: bool,
 ) -> int:
+    designs = read_designs(texts, file_options)
     output.check_outputs(plot_path, page_path, junit_path)
     if plot_path:
         from verify.rendering import plots
@@ -41,7 +42,6 @@ def run(
         plots.picture_format(plot_path)
         if not integrands:
             raise InputError("--plot draws variance against n, so it needs an integrand; add -f")
-    designs = read_designs(texts, file_options)
     reports = [check(design, integrands, **options) for design in designs]
     output.tell(*(note for report in reports for note in report.notes))
     if not as_json:
@@ -72,7 +72,7 @@ def run(
             ),
         )
     return int(
-        not all(report.agrees for report in reports)
+        any(report.agrees is False for report in reports)
         or (strict and any(report.findings for report in reports))
     )
 

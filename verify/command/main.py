@@ -4,33 +4,62 @@ import atexit
 import gc
 import os
 import sys
+import traceback
 
 from verify.command.commands import app
+from verify.command.signals import Stopped, stopping_on_signals
+from verify.command.status import Status
+from verify.command.streams import guarded_streams
 
 
 def main() -> None:
-    from verify.errors import RqmcError, UndecidedError, own_errors
-
     sys.set_int_max_str_digits(0)
     # The collector otherwise spends a quarter of a small job on SymPy's modules, most at exit.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    with guarded_streams() as out:
+        status = _run()
+        out.flush()
+        if out.failure:
+            status = _report(f"error: cannot write the output: {out.failure.strerror}")
+    sys.exit(int(status))
+
+
+def _report(message: str, status: Status = Status.BAD_INPUT) -> int:
+    sys.stderr.write(message + "\n")
+    return status
+
+
+def _run() -> int:
+    from verify.errors import RqmcError, UndecidedError, internal_error, own_errors, shorten
+    from verify.files.ledger import ledger
+
     try:
-        with own_errors():
+        with stopping_on_signals(), own_errors(), ledger():
             app(prog_name="rqmc")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except UndecidedError as error:
+        return _report(f"undecided: {error}", Status.NOT_CONFIRMED)
     except RqmcError as error:
-        undecided = isinstance(error, UndecidedError)
-        sys.stderr.write(f"{'undecided' if undecided else 'error'}: {error}\n")
-        sys.exit(1 if undecided else 2)
+        return _report(f"error: {error}")
     except MemoryError:
-        sys.stderr.write(
-            "error: this needs more memory than there is; use fewer points, coordinates or digits\n"
+        return _report(
+            "error: this needs more memory than there is; use fewer points, coordinates or digits"
         )
-        sys.exit(2)
+    except OSError as error:
+        place = f" ({shorten(error.filename, 100)})" if error.filename else ""
+        return _report(f"error: {error.strerror or error}{place}")
     except KeyboardInterrupt:
-        sys.exit(130)
-    except BrokenPipeError:  # the reader, such as head, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 130
+    except Stopped as stop:
+        return stop.status
+    except Exception as error:
+        if os.environ.get("RQMC_TRACEBACK"):
+            traceback.print_exc()
+        return _report(
+            f"error: {internal_error(error)}. This is a fault of rqmc-verify, and says nothing "
+            "about your input; please report it, with what RQMC_TRACEBACK=1 prints.",
+            Status.INTERNAL_ERROR,
+        )
+    return Status.DONE

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import combinations
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -12,7 +13,8 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.text import Text
 
-from verify.files.text import check_writable
+from verify.errors import InputError
+from verify.files.text import check_writable, is_same_file
 from verify.rendering.blocks import Block
 from verify.rendering.terminal import renderables
 
@@ -43,8 +45,13 @@ def tell(*notes: str) -> None:
 
 
 def check_outputs(*paths: Path | None) -> None:
-    for path in filter(None, paths):
+    """Call it once the inputs are read, and before the long work."""
+    named = [path for path in paths if path]
+    for path in named:
         check_writable(path)
+    for first, second in combinations(named, 2):
+        if is_same_file(first, second):
+            raise InputError(f"two outputs would both go to {second}; name a file for each")
 
 
 @contextmanager

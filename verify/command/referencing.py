@@ -27,6 +27,7 @@ def run(
     as_json: bool,
 ) -> int:
     quantity = quantity_named(quantity)
+    designs = read_designs(texts, file_options)
     if plot_path:
         from verify.rendering import plots
 
@@ -37,7 +38,6 @@ def run(
                 "--plot draws variance for any number of designs, and for one design points, "
                 f"{', '.join(_OF_THE_LAW)}"
             )
-    designs = read_designs(texts, file_options)
     results = [reference(quantity, design, integrands, **options) for design in designs]
     output.tell(*(note for result in results for note in result.notes))
     if not as_json:

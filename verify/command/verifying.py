@@ -7,6 +7,7 @@ from typing import Any
 
 from verify.catalogue.runner import run_claims, select
 from verify.command import output
+from verify.command.status import Status
 from verify.files.text import write_atomically
 from verify.rendering import claims
 from verify.rendering.junit import junit, of_claims
@@ -17,10 +18,8 @@ from verify.runs.workers import workers
 def list_claims(patterns: Sequence[str], as_json: bool) -> int:
     chosen = select(patterns)
     if as_json:
-        listed = [
-            {key: getattr(claim, key) for key in ("id", "source", "statement", "scope", "printed")}
-            for claim in chosen
-        ]
+        keys = ("id", "source", "statement", "scope", "printed", "origin", "severity", "caveat")
+        listed = [{key: getattr(claim, key) for key in keys} for claim in chosen]
         output.show_json(
             {**envelope("verify", {"patterns": list(patterns), "list": True}), "claims": listed}
         )
@@ -61,4 +60,7 @@ def run(
         write_atomically(
             page_path, page("Published results, derived and run", claims.report(result, figures))
         )
-    return 0 if result.passed else 1
+    failed = [claim for claim in result.claims if claim.status == "failed"]
+    if failed and all(claim.internal_error for claim in failed):
+        return Status.INTERNAL_ERROR
+    return Status.DONE if result.passed else Status.NOT_CONFIRMED

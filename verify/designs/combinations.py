@@ -1,11 +1,14 @@
 """Constructors that make designs from designs."""
 
+from dataclasses import replace
+
 from verify import limits
 from verify.designs import arguments as check
 from verify.designs.arguments import call
 from verify.designs.description import POINT_SETS, Design, arguments, kind_of, letter_of
-from verify.designs.registry import RANDOMIZATIONS
-from verify.designs.resolution import as_design, as_point_set
+from verify.designs.point_sets import listed_design
+from verify.designs.registry import RANDOMIZATIONS, laws_of
+from verify.designs.resolution import as_design, as_point_set, modulo_one, unwrapped
 from verify.errors import InputError, shorten
 
 
@@ -54,7 +57,8 @@ def supercube(*designs: Design | str) -> Design:
 
 def copies(points: Design | str, design: Design | str) -> Design:
     """A fixed set shifted modulo 1 by each point of a design; the design's index runs fastest."""
-    fixed, inner = as_point_set(as_design(points), "copies"), as_design(design)
+    fixed = modulo_one(as_point_set(as_design(points), "copies"))
+    inner = as_design(design)
     if fixed.s != inner.s:
         raise InputError(
             f"copies needs one dimension, but the points have {fixed.s} and the design has "
@@ -77,7 +81,14 @@ def head(design: Design | str, n: int) -> Design:
     text, kind = call("head", whole, n), kind_of(whole)
     if kind in RANDOMIZATIONS:  # it treats each point alike, so it commutes with head
         points, *rest = arguments(whole)
-        return Design(n, whole.s, text, kind, (head(points, n), *rest))
+        first = head(points, n)
+        if unwrapped(points) is not points:
+            first = replace(first, _unwrapped=_first_points(unwrapped(points), n))
+        return Design(n, whole.s, text, kind, (first, *rest), whole._notes)
     return Design(
         n, whole.s, text, "first points" if kind in POINT_SETS else "first rows", (whole, n)
     )
+
+
+def _first_points(points: Design, n: int) -> Design:
+    return listed_design(call("head", points, n), laws_of(points).fractions()[:n])

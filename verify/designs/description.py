@@ -31,6 +31,8 @@ class Design:
     _kind: str
     _args: tuple[Any, ...]
     _notes: tuple[str, ...] = field(default=())
+    _unwrapped: Design | None = None
+    """For points that a randomization took modulo 1: the same, with their coordinates of 1."""
 
     def __str__(self) -> str:
         return self._text

@@ -34,6 +34,8 @@ class Entry(NamedTuple):
     """For a randomization: it takes the base of each coordinate."""
     truncates: bool = False
     """For a randomization: its laws do not depend on digits past those that part the points."""
+    heavy_tails: bool = False
+    """For a randomization: rare draws give errors far larger than the usual ones."""
 
 
 class _AnySize(NamedTuple):
@@ -59,7 +61,9 @@ RANDOMIZATIONS = {
     "shift": Entry(_shift, Shift),
     "digital_shift": Entry(digital_shift.DigitalShift, DigitalShift, digital=True),
     "digit_permutation": Entry(digit_permutation.DigitPermutation, DigitPermutation, digital=True),
-    "linear_scramble": Entry(scramble.Scramble, LinearScramble, digital=True, truncates=True),
+    "linear_scramble": Entry(
+        scramble.Scramble, LinearScramble, digital=True, truncates=True, heavy_tails=True
+    ),
     "owen": Entry(scramble.Scramble, Owen, digital=True, truncates=True),
 }
 

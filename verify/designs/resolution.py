@@ -45,7 +45,7 @@ def as_design(given: object) -> Design:
 
 
 def as_point_set(design: Design, user: str) -> Design:
-    """A fixed design as one point set, with a coordinate of 1 wrapped to 0."""
+    """A fixed design as one point set. A fold or a mirror may put a coordinate at 1."""
     kind = kind_of(design)
     if kind in _SETS:
         return design
@@ -78,11 +78,32 @@ def as_point_set(design: Design, user: str) -> Design:
         "center": lambda: [[Fraction(1, 2)] * design.s] * design.n,
         "first rows": lambda: rows[0][: design.n],
         "join": lambda: [[x for part in row for x in part] for row in zip(*rows)],
-        "antithetic": lambda: rows[0] + [[-x % 1 for x in row] for row in rows[0]],
-        "baker": lambda: [[(1 - abs(2 * x - 1)) % 1 for x in row] for row in rows[0]],
+        "antithetic": lambda: rows[0] + [[1 - x for x in row] for row in rows[0]],
+        "baker": lambda: [[1 - abs(2 * x - 1) for x in row] for row in rows[0]],
         "copies": lambda: [[(x + y) % 1 for x, y in zip(p, q)] for p in rows[0] for q in rows[1]],
     }
     return replace(listed_design(str(design), makers[kind]()), _notes=notes(design))
+
+
+def reaches_one(points: Design) -> bool:
+    """Whether a point set has a coordinate of 1, and so leaves the half-open cube."""
+
+    return kind_of(points) == "listed" and any(
+        column.max() == denominator for column, denominator in zip(*arguments(points))
+    )
+
+
+def modulo_one(points: Design) -> Design:
+    """The point set with each coordinate of 1 at 0."""
+    if not reaches_one(points):
+        return points
+    rows = [[x % 1 for x in row] for row in laws_of(points).fractions()]
+    return replace(listed_design(str(points), rows), _notes=notes(points), _unwrapped=points)
+
+
+def unwrapped(points: Design) -> Design:
+    """The fixed points of a randomization, as they were given to it."""
+    return points._unwrapped or points
 
 
 def own_bases(points: Design) -> tuple[int, ...]:
@@ -116,7 +137,8 @@ def sole_prime(denominator: int) -> int | None:
 
 
 def randomization(name: str, given: Design | str, base: int | None = None) -> Design:
-    points, entry = as_point_set(as_design(given), name), RANDOMIZATIONS[name]
+    points = modulo_one(as_point_set(as_design(given), name))
+    entry = RANDOMIZATIONS[name]
     text = call(name, points, base=base)
     if not entry.digital:
         return Design(points.n, points.s, text, name, (points,))
@@ -141,6 +163,8 @@ def randomization(name: str, given: Design | str, base: int | None = None) -> De
             f"The points have no finite expansion in base {b}; {name} scrambles their first "
             f"{digits_in_a_word(b)} digits."
         ]
+    if unwrapped(points) is not points:
+        remarks.append(f"A coordinate of 1 has no digits after the point, so {name} takes it as 0.")
     return Design(points.n, points.s, text, name, (points, bases), tuple(remarks))
 
 
@@ -149,7 +173,7 @@ def default_randomization(points: Design) -> str:
         return default_randomization(parts(points)[0])
     # A handful of points, such as 0 and 1/4, form a digital group by accident.
     if kind_of(points) == "listed" and points.n * points.s >= 8:
-        own = laws_of(points)
+        own = laws_of(modulo_one(points))
         return (
             "owen"
             if digital_coset(own, own_bases(points)[0]) and not additive_coset(own)
@@ -194,7 +218,7 @@ def _randomized(design: Design, name: str | None) -> Design:
 def underlying_points(design: Design) -> Design | None:
     """The fixed set of a design that only randomizes, folds or mirrors one."""
     if is_fixed(design) and not letter_of(design):
-        return as_point_set(design, "this")
+        return unwrapped(as_point_set(design, "this"))
     if kind_of(design) in (*RANDOMIZATIONS, "baker", "antithetic"):
         return underlying_points(parts(design)[0])
     return None

@@ -178,11 +178,13 @@ def estimate(
             "The design's points are not uniform, so the estimate is biased, and the interval "
             "ignores that."
         )
-    if fit.error <= 1e-15 * abs(fit.estimate):
+    if fit.error <= fitting.rounding:
         fitting.notes.append(
-            "All replicates agree to rounding: either the rule is exact here, or they all missed "
-            "a rare event."
+            "All replicates agree to rounding: the rule is exact here, or its error is below what "
+            "doubles resolve, or all replicates missed a rare event. The error shown is the "
+            "rounding."
         )
+        fit = fit._replace(error=fitting.rounding)
     reach = student_quantile(float(confidence), fit.freedom) * fit.error
     errors = [None] * len(chosen) if fit.beta_errors is None else fit.beta_errors.tolist()
     return Estimate(
@@ -290,9 +292,10 @@ def _exact_values(
             and (rational or design.n * width <= 1 << 10)
             and not any(h.has(sp.erfinv) for h in (f, *others))
         ):
-            plain, least, *beta = map(
-                graded, answer(question, laws_of(design), limits.DEFAULT_DIGITS)
-            )
+            values = answer(question, laws_of(design), limits.DEFAULT_DIGITS)
+            if any(each.rounded for each in (*responses, *controls)):
+                values = [_of_rounded_constants(value) for value in values]
+            plain, least, *beta = map(graded, values)
             found |= {
                 "variance": least,
                 **({"beta": beta, "variance_without_controls": plain} if controls else {}),
@@ -300,3 +303,9 @@ def _exact_values(
     except Refusal:
         pass
     return found
+
+
+def _of_rounded_constants(value: Value) -> Value:
+    """A result for a formula whose constants have 30 digits, as one for the true formula."""
+    midpoint, radius = value.interval(30)
+    return Value("estimated", None, midpoint, radius + abs(midpoint) / 10**20)

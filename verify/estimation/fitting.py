@@ -17,6 +17,7 @@ from verify.designs.registry import sampler_of
 from verify.errors import InputError, shorten
 from verify.estimation.problem import Combination, Control
 from verify.language.integrand import Integrand
+from verify.runs.rounding import in_doubles
 from verify.runs.workers import Progress, in_order
 
 METHODS = ("replicates", "mc", "internal", "gradient", "split", "likelihood")
@@ -62,6 +63,8 @@ class Fitting:
     replicates: int
     seed: int
     notes: list[str] = field(default_factory=list)
+    rounding: float = 0.0
+    """How far rounding may have moved the estimate; ``run`` sets it."""
 
     def _plan(self) -> Plan:
         functions = [*self.responses, *(control.integrand for control in self.controls)]
@@ -104,6 +107,10 @@ class Fitting:
         slope = self.combination.gradient(means) if self.combination else np.ones(1)
         level = self.combination(means) - means @ slope if self.combination else 0.0
         response = averages[:, :count] @ slope + level
+        roundings = [
+            in_doubles(f, self.design.s, own) for f, own in zip(self.responses, averages.T)
+        ]
+        self.rounding = float(np.abs(slope) @ roundings)
         known = np.array([control.mean for control in self.controls])
         offsets = averages[:, count:] - known
         if plan.centre is None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -107,7 +107,9 @@ def within_strata(controls: Sequence[Control], strata: Any, s: int) -> list[Cont
                 )
             centre = number(-mass.interval(30)[0] / size.interval(30)[0])
             formula = combine("*", stratum.formula, combine("+", h.formula, centre))
-            found.append(Control(with_formula(f"{h.text} in {stratum.text}", formula), 0.0))
+            rounded = h.rounded or bool(mass.interval(30)[1] or size.interval(30)[1])
+            own = replace(with_formula(f"{h.text} in {stratum.text}", formula), rounded=rounded)
+            found.append(Control(own, 0.0))
     return found
 
 
@@ -125,7 +127,8 @@ def conditioned(f: Integrand, given: Any, s: int) -> Integrand:
     ]
     axes = {limits.whole_number("a coordinate to condition on", j, 1, s) - 1 for j in names}
     try:
-        return read_integrand(conditional_expectation(f.expr, axes), s)
+        expectation = conditional_expectation(f.expr, axes)
+        return replace(read_integrand(expectation, s), rounded=expectation.has(sp.Float))
     except NotSeparable as reason:
         raise InputError(
             f"the conditional expectation cannot be derived: {reason}; give it with --conditional"
@@ -145,12 +148,8 @@ def difference(conditional: Integrand, f: Integrand) -> Control:
     """C = Y - X, whose mean is 0 (Ben-Ameur, L'Ecuyer and Lemieux 2004, section 6)."""
     if conditional.formula is None or f.formula is None:
         return Control(Integrand("Y - X", _Difference(conditional, f)), 0.0)
-    return Control(
-        with_formula(
-            "Y - X", combine("+", conditional.formula, combine("*", number(-1), f.formula))
-        ),
-        0.0,
-    )
+    formula = combine("+", conditional.formula, combine("*", number(-1), f.formula))
+    return Control(replace(with_formula("Y - X", formula), rounded=conditional.rounded), 0.0)
 
 
 class Combination:

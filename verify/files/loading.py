@@ -7,6 +7,7 @@ from verify import limits
 from verify.designs.arguments import call
 from verify.designs.description import Design
 from verify.errors import InputError, own_errors, shorten
+from verify.files.ledger import located, note_points
 from verify.files.parameters import FORMATS, detect, read_parameters
 from verify.files.point_tables import design_from_array, design_from_table, read_array
 from verify.files.tables import read_table
@@ -45,7 +46,9 @@ def file(
         raise unknown("format", str(format), (*FORMATS, "table"))
     n = None if n is None else limits.whole_number("n", n, 1, limits.POINTS)
     s = None if s is None else limits.whole_number("s", s, 1, limits.DIMENSION)
-    name, data = fspath(path), read_bytes(path)
+    name = located(fspath(path))
+    data = read_bytes(name)
+    note_points(fspath(path), data)
     options = {"n": n, "s": s, "snap": snap, "transpose": transpose}
     if data.startswith(NPY_MAGIC):
         design = design_from_array(name, read_array(name, data), **options)

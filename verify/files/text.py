@@ -11,7 +11,8 @@ from os import PathLike
 from pathlib import Path
 
 from verify import limits
-from verify.errors import InputError
+from verify.errors import InputError, shorten
+from verify.files.ledger import note_path, paths_read
 
 PathText = str | PathLike[str]
 NPY_MAGIC = b"\x93NUMPY"
@@ -26,6 +27,7 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB ", b"\x89HDF")
 
 
 def read_bytes(path: PathText) -> bytes:
+    note_path(os.fspath(path))
     try:
         with open(os.path.expanduser(path), "rb") as stream:
             data = stream.read(limits.FILE_BYTES + 1) if not _too_large(stream.fileno()) else None
@@ -69,8 +71,9 @@ def decode(data: bytes, name: object) -> str:
 
 def write_atomically(path: PathText, content: str | bytes) -> None:
     """The file holds its old content or the whole new one, whenever the program stops."""
+    _spare_inputs(path)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
         if (
@@ -92,12 +95,33 @@ def write_atomically(path: PathText, content: str | bytes) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
+def is_same_file(first: PathText, second: PathText) -> bool:
+    """Through links too. Devices and pipes may be shared, so they never count."""
+    try:
+        return os.path.samefile(first, second) and os.path.isfile(first)
+    except FileNotFoundError:
+        return os.path.realpath(first) == os.path.realpath(second)
+    except (OSError, ValueError):
+        return False
+
+
+def _spare_inputs(path: PathText) -> None:
+    if os.path.isfile(path) and any(is_same_file(path, read) for read in paths_read()):
+        raise InputError(f"{path} is an input, and the output would overwrite it; name another")
+
+
 def check_writable(path: PathText) -> None:
     """Fail before long work rather than after it."""
     target = Path(path)
-    if target.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder; name a file")
-    if not target.parent.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {target.parent}; make it first")
-    if not target.exists() and not os.access(target.parent, os.W_OK):
-        raise InputError(f"cannot write {path}: the folder is not writable")
+    try:
+        if target.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder; name a file")
+        if not target.parent.is_dir():
+            raise InputError(
+                f"cannot write {path}: there is no folder {target.parent}; make it first"
+            )
+        if not target.exists() and not os.access(target.parent, os.W_OK):
+            raise InputError(f"cannot write {path}: the folder is not writable")
+    except OSError as error:
+        raise InputError(f"cannot write {shorten(path, 100)}: {error.strerror}") from None
+    _spare_inputs(path)

@@ -12,6 +12,7 @@ from verify import limits
 from verify.designs import combinations, point_sets, random_designs
 from verify.designs.description import Design
 from verify.errors import InputError, own_errors, shorten
+from verify.files.ledger import located
 from verify.files.loading import file
 from verify.language.formula_reader import FormulaReader
 from verify.language.syntax import Syntax, parse, too_deep, unknown
@@ -39,13 +40,11 @@ CONSTRUCTORS: dict[str, Callable[..., Design]] = {
 
 @own_errors()
 def read_design(text: str, **file_options: Any) -> Design:
-    """``file_options`` are defaults for each ``file(...)`` in the text. A bare path is a file.
-
-    Among them, ``folder`` is where a relative path is looked for first.
-    """
-    if text.strip() in CONSTRUCTORS and not os.path.isfile(text):
+    """``file_options`` are defaults for each ``file(...)`` in the text. A bare path is a file."""
+    is_file = os.path.isfile(os.path.expanduser(located(text)))
+    if text.strip() in CONSTRUCTORS and not is_file:
         return _construct(text.strip(), [], {})
-    if os.path.isfile(text) or (text.strip() and not re.match(r"[\s\ufeff(]*\w+\s*\(", text)):
+    if is_file or (text.strip() and not re.match(r"[\s\ufeff(]*\w+\s*\(", text)):
         return _construct("file", [text], dict(file_options))
     syntax = parse(text, "design", limits.DESIGN_LENGTH)
     design = _read(syntax, syntax.tree, file_options, 0)
@@ -111,14 +110,6 @@ def _plain(value: Fraction | str) -> Fraction | int | str:
 
 
 def _construct(name: str, given: list[Any], options: dict[str, Any]) -> Design:
-    folder = options.pop("folder", None) if name == "file" else None
-    if (
-        folder
-        and given
-        and isinstance(given[0], str)
-        and os.path.isfile(beside := os.path.join(folder, given[0]))
-    ):
-        given[0] = os.path.normpath(beside)
     signature = inspect.signature(CONSTRUCTORS[name])
     try:
         signature.bind(*given, **options)

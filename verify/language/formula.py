@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from math import floor, prod
+from math import floor, lcm, prod
 
 from verify import limits
 from verify.errors import InputError
@@ -39,6 +39,23 @@ class Formula:
         if self.op == "^" and self.args[1].op == "number":
             return inner * max(1.0, abs(float(self.args[1].value)))
         return inner * max(1.0, float(self.value)) if self.op == "bernoulli" else inner
+
+    @cached_property
+    def denominator(self) -> int | None:
+        """D, if the formula takes only multiples of 1/D, as sums of indicators do."""
+        if self.op == "number":
+            return self.value.denominator
+        if self.op in (*COMPARISONS, "floor"):
+            return 1
+        inner = [arg.denominator or 0 for arg in self.args]
+        if self.op in ("+", "max", "min", "abs"):
+            return lcm(*inner) or None
+        if self.op == "*":
+            return prod(inner) or None
+        if self.op == "^" and self.args[1].op == "number" and inner[1] == 1:
+            exponent = int(self.args[1].value)
+            return inner[0] ** exponent or None if exponent > 0 else None
+        return None
 
     def __str__(self) -> str:
         if self.op in ("number", "x", "pi"):

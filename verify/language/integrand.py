@@ -32,18 +32,25 @@ class Integrand:
     known_integral: sp.Expr | None = None
     dimension: int = 0
     """The coordinates that a model needs."""
+    rounded: bool = False
+    """We made the formula, and put a long rational in place of an irrational constant."""
 
     def __call__(self, x: Array) -> Array:
         return self.function(x)
 
-    @cached_property
-    def expr(self) -> sp.Expr:
+    @property
+    def tree(self) -> Formula:
+        """The formula, for work that cannot do without one."""
         if self.formula is None:
             raise InputError(
                 f"exact results need a formula, and {self.text} has none; "
                 "give text or a SymPy expression, or sample it with `estimate`"
             )
-        expr = to_sympy(self.formula)
+        return self.formula
+
+    @cached_property
+    def expr(self) -> sp.Expr:
+        expr = to_sympy(self.tree)
         if expr.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo):
             raise InputError(
                 f"the formula {shorten(self.text)} is not a real number on the unit cube"

@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache
+from math import log10, sqrt
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from numerics.randomness.streams import Array
 from numerics.runs import empirical
+from numerics.runs.sampled import sample_mean
 from proofs.arithmetic.fields import Field, Scalar
 from proofs.arithmetic.values import Value, certify
 from proofs.designs.design import Design as Laws
@@ -22,14 +24,18 @@ from proofs.variance.covariance import covariance
 from verify import limits
 from verify.designs.description import letter_of
 from verify.designs.registry import laws_of
-from verify.errors import InputError
+from verify.errors import InputError, UndecidedError
 from verify.language.integrand import read_rational
 from verify.references.request import Answer, Request, derived
-from verify.results.number import Number, exact, graded, sampled
-from verify.runs.error_samples import coverage_from_law, sample_errors
+from verify.results.number import Number, exact, graded, rounded, sampled
+from verify.runs.error_samples import Errors, coverage_from_law, sample_errors
 
 _TABLE = 12
 _FEWEST_TRIALS = 50
+_MOST_BLUR = 0.01
+"""How far rounding may leave a sampled probability open."""
+_RESOLVED = 100
+"""A spread of this many roundings shows the law's shape."""
 
 
 def known_law(request: Request) -> Law | None:
@@ -40,7 +46,7 @@ def known_law(request: Request) -> Law | None:
         return None
 
 
-def errors_of(request: Request, **sizes: int) -> tuple[Array, float]:
+def errors_of(request: Request, **sizes: int) -> Errors:
     count = request.options.get("samples")
     count = (
         None
@@ -51,13 +57,26 @@ def errors_of(request: Request, **sizes: int) -> tuple[Array, float]:
     return sample_errors(request.with_points(), request.f, request.seed, count, **sizes)
 
 
+def _probability(share: empirical.Share, what: str) -> Number:
+    if share.blur > _MOST_BLUR:
+        raise UndecidedError(
+            f"{what} is between {share.surely / share.trials:.3g} and "
+            f"{share.possibly / share.trials:.3g}. In {2 * share.blur:.0%} of the samples the "
+            "answer turns on digits of the error that doubles do not resolve"
+        )
+    return sampled(*share.probability())
+
+
+def _sampled_cdf(errors: Errors, w: Fraction) -> Number:
+    return _probability(errors.at_most(w), "the probability")
+
+
 def cdf(request: Request) -> Answer:
     w = read_rational(request.needs("at", "1/1000"), "--at")
     if law := known_law(request):
         return graded(law.cdf(w, request.digits), request.digits), {}
-    errors, rounding = errors_of(request)
-    # Rounding must not split an atom at w.
-    return sampled(*empirical.cdf(errors, float(w) + rounding)), {"samples": len(errors)}
+    errors = errors_of(request)
+    return _sampled_cdf(errors, w), {"samples": len(errors.values)}
 
 
 def quantile(request: Request) -> Answer:
@@ -66,9 +85,27 @@ def quantile(request: Request) -> Answer:
         raise InputError(f"a quantile is at a probability strictly between 0 and 1, not {p}")
     if law := known_law(request):
         return graded(law.quantile(p, request.digits), request.digits), {}
-    errors, rounding = errors_of(request)
+    errors, rounding, _ = errors_of(request)
     found = empirical.quantile(errors, float(p))
+    if abs(found.value) < rounding:
+        request.remarks.append(_unresolved("The quantile is", rounding))
     return sampled(found.value, found.error + rounding), {"samples": len(errors)}
+
+
+def _unresolved(subject: str, rounding: float) -> str:
+    return f"{subject} too near 0 for doubles, which resolve an error here to {rounding:.1e}."
+
+
+def _sampled_moment(request: Request, errors: Errors, order: int) -> Number:
+    spread = float(np.ptp(errors.values)) + errors.rounding
+    if spread and not -290 < order * log10(spread) < 290:
+        raise UndecidedError(
+            f"errors of about {spread:.1e} have a moment of order {order} that doubles cannot "
+            "hold; scale the integrand"
+        )
+    if np.ptp(errors.values) < _RESOLVED * errors.rounding:
+        request.remarks.append(_unresolved("The errors' spread is", errors.rounding))
+    return sampled(*empirical.central_moment(errors.values, order, errors.rounding))
 
 
 def moment(request: Request) -> Answer:
@@ -86,12 +123,11 @@ def moment(request: Request) -> Answer:
         if letter_of(request.given):
             raise
         request.remarks.append(f"The moment is not derived here: {reason}.")
-    errors, rounding = errors_of(request)
-    found = empirical.central_moment(errors, order)
-    return sampled(found.value, found.error + rounding**order), {"samples": len(errors)}
+    errors = errors_of(request)
+    return _sampled_moment(request, errors, order), {"samples": len(errors.values)}
 
 
-def shape(request: Request, errors: Callable[[], tuple[Array, float]]) -> dict[str, Number | None]:
+def shape(request: Request, errors: Callable[[], Errors]) -> dict[str, Number | None]:
     """The variance, the skewness and the kurtosis (3 for a normal law); the last two need a
     variance.
     """
@@ -103,15 +139,17 @@ def shape(request: Request, errors: Callable[[], tuple[Array, float]]) -> dict[s
     try:
         second, third, fourth = derived(request.design, moments, digits)
     except NoKnownLaw:
-        sample, rounding = errors()
+        sample = errors()
         try:
             (variance,) = request.derive(lambda field, laws: [covariance(field, laws, f, f)])
         except (NotSeparable, TooLarge):
-            variance = sampled(*empirical.central_moment(sample, 2))
-        shapes = [
-            sampled(*empirical.standardized_moment(sample, k)) if sample.std() > rounding else None
-            for k in (3, 4)
-        ]
+            variance = _sampled_moment(request, sample, 2)
+        spread = sample_mean(sample.values).error * sqrt(len(sample.values))
+        if spread <= _RESOLVED * sample.rounding or np.ptp(sample.values) == 0:
+            if sample.rounding:
+                request.remarks.append(_unresolved("The errors' spread is", sample.rounding))
+            return {"variance": variance, "skewness": None, "kurtosis": None}
+        shapes = [sampled(*empirical.standardized_moment(sample.values, k)) for k in (3, 4)]
         return {"variance": variance, "skewness": shapes[0], "kurtosis": shapes[1]}
     if abs((interval := second.interval(digits))[0]) <= interval[1]:
         return {"variance": graded(second, digits), "skewness": None, "kurtosis": None}
@@ -132,50 +170,61 @@ def shape(request: Request, errors: Callable[[], tuple[Array, float]]) -> dict[s
     )
 
 
+def _places(support: tuple[Value, Value]) -> list[Fraction]:
+    """Evenly spaced over the support; an irrational end gives way to a short decimal near it."""
+    left, right = (end.interval(1)[0] for end in support)
+    if left == right:
+        return [left]
+    if any(end.expr is None for end in support):
+        unit = Fraction(10) ** (rounded(right - left, 1).adjusted() - 3)
+        left, right = left // unit * unit, -(-right // unit) * unit
+    return [left + (right - left) * Fraction(k, _TABLE) for k in range(_TABLE + 1)]
+
+
+def _derived_law(law: Law, digits: int) -> dict[str, Any]:
+    support, formula = law.support(digits), law.formula()
+    return {
+        "law": type(law).__name__.lower(),
+        "support": [graded(end, digits) for end in support],
+        "atoms": [
+            {"at": exact(a, digits), "probability": exact(p, digits)}
+            for a, p in sorted(law.atoms.items())
+        ],
+        "cdf": None if formula is None else graded(Value.exactly(formula)),
+        "table": [
+            {"at": exact(w, digits), "cdf": graded(law.cdf(w, digits), digits)}
+            for w in _places(support)
+        ],
+    }
+
+
+def _sampled_law(request: Request, errors: Errors) -> dict[str, Any]:
+    quantiles = np.quantile(errors.values, np.arange(1, _TABLE) / _TABLE)
+    table = []
+    for w in dict.fromkeys(Fraction(f"{quantile:.3g}") for quantile in quantiles):
+        try:
+            table.append({"at": exact(w), "cdf": _sampled_cdf(errors, w)})
+        except UndecidedError:
+            request.remarks.append(
+                "The table leaves out the places where many errors lie closer together than "
+                f"doubles resolve, which is {errors.rounding:.1e} here."
+            )
+    return {
+        "law": "sampled",
+        "support": None,
+        "atoms": None,
+        "cdf": None,
+        "table": table,
+        "samples": len(errors.values),
+    }
+
+
 def distribution(request: Request) -> Answer:
     """The value is the variance; the details hold the law."""
-    details: dict[str, Any]
-    if law := known_law(request):
-        left, right = law.support
-        places = (
-            [left + (right - left) * Fraction(k, _TABLE) for k in range(_TABLE + 1)]
-            if left < right
-            else [left]
-        )
-        formula = law.formula()
-        details = {
-            "law": type(law).__name__.lower(),
-            "support": [exact(end, request.digits) for end in law.support],
-            "atoms": [
-                {"at": exact(a, request.digits), "probability": exact(p, request.digits)}
-                for a, p in sorted(law.atoms.items())
-            ],
-            "cdf": None if formula is None else graded(Value.exactly(formula)),
-            "table": [
-                {
-                    "at": exact(w, request.digits),
-                    "cdf": graded(law.cdf(w, request.digits), request.digits),
-                }
-                for w in places
-            ],
-        }
-        moments = shape(request, lambda: errors_of(request))
-    else:
-        errors, rounding = errors_of(request)
-        places = [Fraction(f"{w:.3g}") for w in np.quantile(errors, np.arange(1, _TABLE) / _TABLE)]
-        table = [
-            {"at": exact(w), "cdf": sampled(*empirical.cdf(errors, float(w) + rounding))}
-            for w in dict.fromkeys(places)
-        ]
-        details = {
-            "law": "sampled",
-            "support": None,
-            "atoms": None,
-            "cdf": None,
-            "table": table,
-            "samples": len(errors),
-        }
-        moments = shape(request, lambda: (errors, rounding))
+    errors = cache(lambda: errors_of(request))
+    law = known_law(request)
+    details = _derived_law(law, request.digits) if law else _sampled_law(request, errors())
+    moments = shape(request, errors)
     return moments["variance"], {**details, **moments}
 
 
@@ -199,10 +248,10 @@ def coverage_of(
                 request.design, request.f, replicates, level, request.seed, draws
             )
             request.used_seed = True
-            return sampled(*found), "drawn from the derived law"
+            return _probability(found, "the coverage"), "drawn from the derived law"
     if trials < _FEWEST_TRIALS:
         raise TooLarge("its law is not known, and sampling it would take long")
-    errors, rounding = errors_of(
+    errors, rounding, _ = errors_of(
         request, wanted=trials * replicates, least=_FEWEST_TRIALS * replicates
     )
     if len(errors) < 2 * replicates:
@@ -210,9 +259,8 @@ def coverage_of(
             f"{len(errors)} samples make fewer than two intervals of {replicates} replicates; "
             "raise --samples"
         )
-    return sampled(
-        *empirical.proportion(*empirical.covered(errors, replicates, float(level), rounding))
-    ), "replicates of the sampler"
+    found = empirical.covered(errors, replicates, float(level), rounding)
+    return _probability(found, "the coverage"), "replicates of the sampler"
 
 
 def coverage(request: Request) -> Answer:

@@ -1,5 +1,6 @@
 """The error as a series: Euler-Maclaurin for sums of one-variable functions, else Fourier."""
 
+from decimal import ROUND_CEILING
 from fractions import Fraction
 from math import lcm, log2
 from typing import Any
@@ -24,8 +25,9 @@ from verify.designs.registry import laws_of, sampler_of
 from verify.designs.resolution import with_size
 from verify.errors import InputError, shorten
 from verify.references.request import Answer, Request
-from verify.results.number import Number, exact, graded
-from verify.runs.comparison import WORKING_DIGITS, as_fraction, precise, shared_digits
+from verify.results.number import Number, exact, graded, rounded
+from verify.runs.comparison import WORKING_DIGITS, precise, shared_digits
+from verify.runs.rounding import as_fraction, size_of
 
 _MOST_CLASSES = 12
 _LIMIT_SEARCH = 12
@@ -134,7 +136,7 @@ class _Series:
         upper = [
             c.expr
             if c.expr is not None
-            else sp.Rational(f"{float(c.midpoint + c.radius) * 1.0001:.5g}")
+            else sp.Rational(str(rounded(c.midpoint + c.radius, 5, ROUND_CEILING)))
             for c in constants
         ]
         return sp.Add(
@@ -182,6 +184,8 @@ class _Series:
             0
         ].interval(WORKING_DIGITS)[0]
 
+        scale = abs(integral) + size_of(request.f.tree, request.design.s, WORKING_DIGITS)
+
         def estimate(n: int) -> Fraction:
             design = with_size(request.design, n)
             shift = [_PROBE / (n if self.letter else self.sizes.get(j, 1)) for j in range(design.s)]
@@ -192,7 +196,8 @@ class _Series:
         def value(expr: sp.Expr, n: int) -> Value:
             return Value.exactly(expr.subs({self.letter: n} if self.letter else {}).subs(probe))
 
-        within, digits, orders = True, [WORKING_DIGITS] * self.order, []
+        within, telling = True, True
+        digits, orders = [WORKING_DIGITS] * self.order, []
         for residue in self.residues:
             terms = [self.term(k, residue) for k in range(1, self.order + 1)]
             stride = step * -(-16 // step)
@@ -202,15 +207,15 @@ class _Series:
                 else [request.design.n]
             )
             errors = [estimate(n) - integral for n in sizes]
-            rests = [
-                abs(e - value(sp.Add(*terms), n).interval(WORKING_DIGITS)[0])
-                for e, n in zip(errors, sizes)
+            series = [value(sp.Add(*terms), n).interval(WORKING_DIGITS)[0] for n in sizes]
+            rests = [abs(error - own) for error, own in zip(errors, series)]
+            noise = scale / 10 ** (WORKING_DIGITS - 15)
+            allowed = [
+                value(bound, n).interval(20)[0] * Fraction(1000001, 10**6) + noise for n in sizes
             ]
-            noise = (1 + abs(integral)) / 10 ** (WORKING_DIGITS - 15)
-            within &= all(
-                rest <= value(bound, n).interval(20)[0] * Fraction(1000001, 10**6) + noise
-                for rest, n in zip(rests, sizes)
-            )
+            within &= all(rest <= limit for rest, limit in zip(rests, allowed))
+            # A series below its own remainder bound would pass at twice its size too.
+            telling &= sp.Add(*terms) == 0 or abs(series[-1]) > 2 * allowed[-1]
             if self.letter and self.period:
                 mp = context(WORKING_DIGITS)
                 fitted = fitted_series(
@@ -220,15 +225,22 @@ class _Series:
                     digits[k - 1] = min(
                         digits[k - 1],
                         shared_digits(
-                            value(term * self.letter**k, sizes[0]), as_fraction(fitted[k])
+                            value(term * self.letter**k, sizes[0]),
+                            as_fraction(fitted[k]),
+                            scale or Fraction(1),
                         ),
                     )
                 if min(rests[-2:]) > noise:
                     orders.append(
                         round(log2(rests[-2] / rests[-1]) / log2(sizes[-1] / sizes[-2]), 2)
                     )
+        if within and not telling:
+            request.remarks.append(
+                "The run leaves the series undecided: at this size and order, the bound on the "
+                "remainder is as large as the series. Raise the order or the size."
+            )
         return {
-            "agrees": within,
+            "agrees": None if within and not telling else within,
             "coefficient_digits": digits if self.letter and self.period else None,
             "remainder_order": min(orders, default=None),
         }

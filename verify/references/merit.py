@@ -5,12 +5,14 @@ from itertools import combinations
 from math import comb
 from typing import Any
 
+from flint import fmpq
+
 from proofs.arithmetic.values import derive
 from proofs.designs.scramble import Scramble
 from proofs.designs.shift import Shift
 from proofs.errors import TooLarge
 from proofs.merit import p_alpha as kernel_sum
-from proofs.merit.discrepancy import KINDS, squared_discrepancy
+from proofs.merit.discrepancy import BUDGET, KINDS, squared_discrepancy
 from proofs.merit.t_value import t_value as t_value_of
 from proofs.merit.t_value import worst_projection
 from proofs.point_sets.groups import digital_coset
@@ -20,9 +22,11 @@ from verify import limits
 from verify.designs.description import Design, arguments, is_fixed, kind_of
 from verify.designs.registry import RANDOMIZATIONS, laws_of
 from verify.designs.resolution import (
+    modulo_one,
     own_bases,
     randomization,
     randomized,
+    reaches_one,
     sole_prime,
     underlying_points,
 )
@@ -84,6 +88,13 @@ def net_view(points: Design) -> tuple[PointSet, int] | None:
 
 def t_value(request: Request) -> Answer:
     fixed = _fixed(request)
+    if kind_of(request.given) in RANDOMIZATIONS:
+        fixed = modulo_one(fixed)
+    if reaches_one(fixed):
+        raise InputError(
+            f"a t-value counts points in half-open boxes, and {shorten(fixed)} has a coordinate "
+            "of 1, which lies in none"
+        )
     if (view := net_view(fixed)) is None:
         raise InputError(
             f"a t-value needs a prime power as the number of points, not {fixed.n}; take the "
@@ -120,6 +131,8 @@ def p_alpha(request: Request) -> Answer:
         else randomized(fixed, request.randomize)
     )
     value, basis = p_alpha_of(design, alpha, weight, request.digits)
+    if basis == "Walsh" and reaches_one(fixed):
+        request.remarks.append("The Walsh functions have period 1, so they take 1 as 0.")
     return value, {"alpha": alpha, "weight": str(weight), "basis": basis}
 
 
@@ -127,15 +140,19 @@ def _or(value: Any, default: int) -> Any:
     return default if value is None else value
 
 
+def discrepancy_of(points: Design, kind: str, budget: int = BUDGET) -> fmpq:
+    # The wrap-around kernel has period 1, and its shortcut for groups needs the half-open cube.
+    measured = modulo_one(points) if kind == "WD" else points
+    return squared_discrepancy(laws_of(measured), kind, budget)
+
+
 def discrepancy(request: Request) -> Answer:
     given = str(request.options.get("kind") or "CD")
     kind = {name.lower(): name for name in KINDS}.get(given.lower().replace("_", "-"))
     if kind is None:
         raise unknown("kind of discrepancy", given, KINDS)
-    return exact(squared_discrepancy(laws_of(_fixed(request)), kind), request.digits), {
-        "kind": kind,
-        "squared": True,
-    }
+    value = discrepancy_of(_fixed(request), kind)
+    return exact(value, request.digits), {"kind": kind, "squared": True}
 
 
 def gains(request: Request) -> Answer:

@@ -12,6 +12,7 @@ from verify.language.syntax import unknown
 from verify.references import controls as coefficients
 from verify.references import error_laws, expansion, merit, moments
 from verify.references.request import Quantity, Reference, Request
+from verify.results.number import Number, may_be_zero
 
 _NONE = range(1)
 
@@ -109,6 +110,11 @@ def reference(
         randomize,
     )
     value, details = entry.compute(request)
+    if isinstance(value, Number) and value.grade in ("exact", "certified") and may_be_zero(value):
+        request.remarks.append(
+            f"The value is within {value.error} of 0, and none of its digits was found; it may "
+            "or may not be 0. More --digits look further."
+        )
     inputs = {
         "design": str(given),
         "f": [g.text for g in integrands],

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from verify.results.number import Number
+from verify.results.number import Number, may_be_zero
 
 
 @dataclass(frozen=True)
@@ -66,10 +66,12 @@ def brief(number: Number | None, digits: int = 6) -> str:
     """A few digits; rounded from more, so only for reading."""
     if number is None or number.decimal is None:
         return "-" if number is None else str(number)
-    value = Decimal(number.decimal)
-    return (
-        f"{float(value):.{digits}g}" if abs(value.adjusted()) < 300 else f"{value:.{digits - 1}e}"
-    )
+    return _short(Decimal(number.decimal), digits)
+
+
+def _short(value: Decimal, digits: int) -> str:
+    fits_a_double = abs(value.adjusted()) < 300
+    return f"{float(value):.{digits}g}" if fits_a_double else f"{value:.{digits - 1}e}"
 
 
 def readable(number: Number, room: int = 44) -> str:
@@ -81,9 +83,11 @@ def readable(number: Number, room: int = 44) -> str:
             number.grade != "sampled"
             and abs(Decimal(number.error or 0)) <= abs(Decimal(number.decimal)) / 10**8
         )
-        error = "" if close or not number.error else f" +- {float(number.error):.2g}"
+        error = "" if close or not number.error else f" +- {_short(Decimal(number.error), 2)}"
         return f"{brief(number, 8)}{error} ({number.grade})"
     text = str(number)
+    if may_be_zero(number):
+        return f"0 +- {number.error} (its exact form cancels too far for more digits)"
     if len(text) > room:
         return f"{brief(number, 8)} (exact)"
     return text if text.lstrip("-").isdigit() else f"{text} = {brief(number)}"

@@ -97,6 +97,10 @@ def _structure(report: Check, alone: bool) -> Rows:
 
 def _quality(report: Check, alone: bool) -> Rows:
     quality, rows = report.quality, Rows()
+    if "inner_points" in quality:
+        rows["the next figures are of"] = (
+            f"{shorten(quality['inner_points'])}, before any fold or mirror"
+        )
     if report.t_value is not None:
         rows["t-value"] = f"{report.t_value} in base {quality['base']}"
     for each in quality.get("projections", ()):
@@ -144,15 +148,23 @@ def _integrand(report: IntegrandReport) -> Rows:
             if run.method == "exhaustive"
             else f"+- {float(run.variance.error or 0):.2g}, {run.replicates} replicates"
         )
-        verdict: list[Part] = (
-            [] if run.agrees is None else [" ", Status("agrees" if run.agrees else "disagrees")]
-        )
+        words = {True: "agrees", False: "disagrees", None: "undecided"}
+        verdict: list[Part] = [" ", Status(words[run.agrees])]
+        if run.tolerance:
+            verdict.append(f" to within {run.tolerance:.0%}")
+        if run.reason:
+            verdict.append(f": {run.reason}")
         rows["the run's"] = [
             f"{brief(run.variance, 8 if run.method == 'exhaustive' else 4)} ({how})",
             *verdict,
         ]
-    if report.monte_carlo_variance:
-        rows["gain over Monte Carlo"] = brief(report.gain) if report.gain else "no variance is left"
+    if report.gain:
+        rows["gain over Monte Carlo"] = brief(report.gain)
+    elif report.monte_carlo_variance and report.variance:
+        none_left = report.variance.exact == 0
+        rows["gain over Monte Carlo"] = (
+            "no variance is left" if none_left else "not known, since the variance may be 0"
+        )
     rows["equal weights lose"] = report.equal_weights_loss
     if report.coverage:
         rows[f"95% interval, {report.coverage['replicates']} replicates"] = (

@@ -20,9 +20,30 @@ from verify.rendering.blocks import (
 )
 
 
+def _marked(claim: Claim | ClaimResult) -> str:
+    return "Ours: " * (claim.origin == "ours") + claim.statement
+
+
 def listing(claims: Sequence[Claim]) -> Iterator[Block]:
     width = max(len(claim.id) for claim in claims)
-    return (Line(f"{claim.id:{width}}  {claim.statement}") for claim in claims)
+    return (Line(f"{claim.id:{width}}  {_marked(claim)}") for claim in claims)
+
+
+def _status(claim: ClaimResult) -> Status:
+    return Status(claim.status.replace("_", " "))
+
+
+def _correction(claim: ClaimResult) -> str:
+    return f"{claim.severity}\nPrinted: {claim.printed}\nCorrect: {claim.statement}"
+
+
+def _caveats(claims: Sequence[ClaimResult]) -> Iterator[Block]:
+    """Each once, and the one for all papers first."""
+    caveats = sorted({claim.caveat for claim in claims if claim.caveat}, key=len)
+    for k, caveat in enumerate(caveats):
+        paper = next(c.id.partition(".")[0] for c in claims if c.caveat == caveat)
+        extra = caveat.removeprefix(caveats[0]).strip()
+        yield Line(f"{PAPERS[paper]}: {extra}" if k else caveat)
 
 
 def _headline(claim: ClaimResult) -> list[Cell]:
@@ -54,25 +75,30 @@ def summary(result: Verification) -> Iterator[Block]:
         f"{counts['checked_on_instances']} checked on instances, {counts['corrected']} corrected, "
         f"{counts['failed']} failed, {counts['undecided']} undecided."
     )
+    if counts["not_contradicted"]:
+        yield Line(
+            f"Not contradicted, and not confirmed: {counts['not_contradicted']}, whose printed "
+            "values depend on data that were not published."
+        )
+    if counts["ours"]:
+        yield Line(f"Our own results, which the papers do not state: {counts['ours']}.")
 
 
 def overview(result: Verification) -> Iterator[Block]:
     yield Table(
-        [[claim.id, Status(claim.status), *_headline(claim)] for claim in result.claims],
+        [
+            [claim.id, [_status(claim), " (ours)" * (claim.origin == "ours")], *_headline(claim)]
+            for claim in result.claims
+        ],
         ("claim", "status", "derived", "run", "digits"),
     )
-    for title, statuses in (
-        ("Corrected", ("corrected",)),
-        ("Not confirmed", ("failed", "undecided")),
-    ):
-        if chosen := [claim for claim in result.claims if claim.status in statuses]:
-            yield Heading(title)
-            yield Table(
-                [
-                    [c.id, c.reason or f"Printed: {c.printed}\nCorrect: {c.statement}"]
-                    for c in chosen
-                ]
-            )
+    if corrected := [claim for claim in result.claims if claim.status == "corrected"]:
+        yield Heading("Corrected")
+        yield from _caveats(corrected)
+        yield Table([[claim.id, _correction(claim)] for claim in corrected])
+    if unconfirmed := [claim for claim in result.claims if claim.reason]:
+        yield Heading("Not confirmed")
+        yield Table([[claim.id, claim.reason or ""] for claim in unconfirmed])
     yield Heading("Summary")
     yield from summary(result)
 
@@ -89,12 +115,15 @@ def _step(step: Step) -> list[Cell]:
         ]
     if step.remark:
         found += [step.remark, "\n"]
-    verdict = (
-        ""
-        if step.passed is None
-        else Status("fails" if not step.passed else "refutes" if step.refutes else "ok")
-    )
-    return [step.label, found[:-1], verdict]
+    return [step.label, found[:-1], _verdict(step)]
+
+
+def _verdict(step: Step) -> Part:
+    if step.passed is None:
+        return Status("undecided") if step.undecided else ""
+    if not step.passed:
+        return Status("fails")
+    return Status("refutes" if step.refutes else "ok" if step.confirms else "possible")
 
 
 def derivation(claim: ClaimResult) -> Iterator[Block]:
@@ -102,6 +131,8 @@ def derivation(claim: ClaimResult) -> Iterator[Block]:
         "source": claim.source,
         "statement": claim.statement,
         "as printed": claim.printed,
+        "severity": claim.severity,
+        "our copy": claim.caveat,
         "scope": claim.scope,
         "reason": claim.reason,
     }
@@ -116,7 +147,7 @@ def derivation(claim: ClaimResult) -> Iterator[Block]:
 
 def single(result: Verification) -> Iterator[Block]:
     (claim,) = result.claims
-    yield Line([claim.id, "  ", Status(claim.status)])
+    yield Line([claim.id, "  ", _status(claim)])
     yield from derivation(claim)
 
 
@@ -124,16 +155,20 @@ def report(result: Verification, figures: dict[str, list[Picture]]) -> Iterator[
     yield from summary(result)
     if adverse := [claim for claim in result.claims if claim.status != "holds"]:
         yield Heading("Corrected or not confirmed")
+        yield from _caveats(adverse)
         yield Table(
-            [[c.id, Status(c.status), c.printed or "", c.reason or c.statement] for c in adverse],
-            ("claim", "", "as printed", "as found"),
+            [
+                [c.id, _status(c), c.severity or "", c.printed or "", c.reason or c.statement]
+                for c in adverse
+            ],
+            ("claim", "", "severity", "as printed", "as found"),
         )
     for paper, title in PAPERS.items():
         if own := [claim for claim in result.claims if claim.id.startswith(f"{paper}.")]:
             yield Heading(title)
             for claim in own:
                 yield Fold(
-                    [Status(claim.status), f" {claim.id}: {claim.statement}"],
+                    [_status(claim), f" {claim.id}: {_marked(claim)}"],
                     list(derivation(claim)),
                     len(result.claims) <= 3,
                 )

@@ -21,7 +21,9 @@ class Case(NamedTuple):
 
 def of_claims(result: "Verification") -> Iterator[Case]:
     for claim in result.claims:
-        outcome = {"failed": "failure", "undecided": "error"}.get(claim.status)
+        outcome = {"failed": "failure", "undecided": "error", "not_contradicted": "skipped"}.get(
+            claim.status
+        )
         yield Case(
             claim.id.partition(".")[0],
             claim.id,

@@ -59,7 +59,8 @@ class _Printer(MathMLPresentationPrinter):  # type: ignore[misc]
 
 
 def _number(number: Number) -> str:
-    if number.exact is None or number.exact.is_Integer or len(str(number)) > _LONGEST_FORMULA:
+    plain = number.exact is None or number.exact.is_Integer or number.error is not None
+    if plain or len(str(number)) > _LONGEST_FORMULA:
         return f'<span title="{escape(str(number)[:2000])}">{escape(readable(number))}</span>'
     formula = f'<span class="formula"><math>{_Printer().doprint(number.exact)}</math></span>'
     return formula + (f" = {brief(number)}" if number.decimal else "")

@@ -24,6 +24,7 @@ from verify.language.integrand import Integrand, read_integrand
 from verify.references.quantities import reference
 from verify.rendering.blocks import Picture
 from verify.runs.error_samples import sample_errors
+from verify.runs.rounding import in_doubles
 
 FORMATS = ("png", "svg", "pdf")
 _COORDINATES = 20_000_000
@@ -60,7 +61,7 @@ def picture(figure: Figure, caption: str) -> Picture:
 @own_errors()
 def law_plot(design: Design, f: Integrand, seed: int) -> Figure:
     """The derived law over the sampled one, with the normal law of the same variance."""
-    errors, rounding = sample_errors(
+    errors, rounding, _ = sample_errors(
         design,
         f,
         seed,
@@ -70,7 +71,9 @@ def law_plot(design: Design, f: Integrand, seed: int) -> Figure:
     )
     figure = Figure((9.5, 3.8), layout="constrained")
     left, right = figure.subplots(1, 2)
-    spread = max(float(errors.std()), 100 * rounding)
+    spread = max(float(errors.std()), 100 * rounding) or 1.0
+    if errors.std() < 100 * rounding:
+        right.set_title(f"Doubles resolve the error only to {rounding:.0e}", fontsize=9)
     edges = np.linspace(min(errors.min(), -2.5 * spread), max(errors.max(), 2.5 * spread), 61)
     left.ecdf(errors, color="0.7", linewidth=4, label=f"sampled, {len(errors)} replicates")
     right.hist(errors, edges, density=True, color="0.8")
@@ -136,16 +139,10 @@ def variance_plot(designs: Sequence[Design], integrands: Sequence[str], seed: in
                 except RqmcError:
                     derived.append((rung.n, np.nan))
             if (count := min(1000, _COORDINATES // (rung.n * rung.s))) >= 16:
-                sampled.append(
-                    (
-                        rung.n,
-                        *sample_variance(
-                            sampled_run(
-                                sampler_of(rung), [Estimator(f.function)], seed, range(count)
-                            )[:, 0]
-                        ),
-                    )
-                )
+                estimators = [Estimator(f.function)]
+                values = sampled_run(sampler_of(rung), estimators, seed, range(count))[:, 0]
+                if values.std() > 10 * in_doubles(f, rung.s, values):
+                    sampled.append((rung.n, *sample_variance(values)))
         label = plain_text(design, 50) + f", {plain_text(f.text, 30)}" * (len(integrands) > 1)
         sizes, values = np.array(derived).reshape(-1, 2).T
         axes.plot(

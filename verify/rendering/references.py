@@ -21,9 +21,9 @@ _HEADLINES = {
 def _in_full(number: Number) -> Iterator[Block]:
     if number.exact is not None:
         yield Line(f"exact      {number}")
-    if number.decimal is not None and number.decimal != str(number):
+    if number.decimal is not None and (number.decimal != str(number) or number.exact is None):
         yield Line(
-            f"decimal    {number.decimal}"
+            f"decimal    {number.decimal}" + (f" +- {number.error}" if number.error else "")
             if number.exact is not None
             else f"{number.grade:10} {number}"
         )

@@ -14,7 +14,7 @@ from sympy.printing.str import StrPrinter
 
 from proofs.arithmetic.values import Value
 from verify import limits
-from verify.errors import InputError
+from verify.errors import InputError, shorten
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,8 @@ class Number:
     decimal : str or None
         The value rounded to nearest; None for a formula in a letter.
     error : str or None
-        How far ``decimal`` may be off: a bound, a guess or a standard error, by grade.
+        How far ``decimal`` may be off: a bound, a guess or a standard error, by grade. An exact
+        number has one only if its terms cancel so far that its digits could not be found.
     """
 
     grade: Literal["exact", "certified", "estimated", "sampled"]
@@ -45,12 +46,20 @@ class Number:
             raise InputError(f"{self} is a formula; substitute a size into `.exact`")
         return float(self.decimal)
 
+    def __repr__(self) -> str:
+        # SymPy's own repr raises on an integer of more than 4,300 digits.
+        form = "None" if self.exact is None else shorten(exact_text(self.exact), 200)
+        return (
+            f"Number(grade={self.grade!r}, exact={form}, decimal={self.decimal!r}, "
+            f"error={self.error!r})"
+        )
+
     def __str__(self) -> str:
         if self.exact is not None:
             return exact_text(self.exact)
         if self.grade == "sampled" and self.decimal and self.error:
-            short = sampled(float(self.decimal), float(self.error))
-            return f"{short.decimal} +- {short.error}"
+            centre, spread = Fraction(self.decimal), Fraction(self.error)
+            return f"{_text(_to_error(centre, spread, 17))} +- {_error_text(spread)}"
         return f"{self.decimal} +- {self.error}" if self.error else str(self.decimal)
 
     def to_json(self) -> dict[str, str | None]:
@@ -91,7 +100,8 @@ def _error_text(error: Fraction) -> str:
 
 def _sure_digits(midpoint: Fraction, radius: Fraction, digits: int) -> Decimal:
     """The most digits to which the whole interval rounds alike."""
-    for count in range(digits, 0, -1):
+    # An interval around a tie, such as 0.15 to one digit, rounds alike only to more digits.
+    for count in (digits, digits + 1, *range(digits - 1, 0, -1)):
         low, high = rounded(midpoint - radius, count), rounded(midpoint + radius, count)
         if low == high:
             return max(low, high, key=lambda d: len(d.as_tuple().digits))
@@ -107,15 +117,22 @@ def graded(value: Value, digits: int = limits.DEFAULT_DIGITS) -> Number:
             None,
         )
     midpoint, radius = value.interval(digits + 5)
-    if value.expr is not None:
-        return Number("exact", value.expr, _text(_sure_digits(midpoint, radius, digits)))
-    if value.grade == "certified":
-        shown = _sure_digits(midpoint, radius, digits)
-    else:
+    if value.grade == "estimated":
         shown = _to_error(midpoint, radius, digits)
-    return Number(
-        value.grade, None, _text(shown), _error_text(radius + abs(Fraction(shown) - midpoint))
-    )
+    else:
+        shown = _sure_digits(midpoint, radius, digits)
+    has_its_digits = radius == 0 or (shown != 0 and len(shown.as_tuple().digits) >= digits)
+    if value.expr is not None and has_its_digits:
+        return Number("exact", value.expr, _text(shown))
+    error = radius + abs(Fraction(shown) - midpoint)
+    return Number(value.grade, value.expr, _text(shown), _error_text(error))
+
+
+def may_be_zero(number: Number) -> bool:
+    """Whether the number is not known to be 0, and has no digit that says otherwise."""
+    if number.decimal is None or number.error is None or Decimal(number.error) == 0:
+        return False
+    return abs(Decimal(number.decimal)) <= Decimal(number.error)
 
 
 def _to_error(value: Fraction, error: Fraction, most: int) -> Decimal:
@@ -134,17 +151,18 @@ def exact(value: Any, digits: int = limits.DEFAULT_DIGITS) -> Number:
     return graded(Value.exactly(value), digits)
 
 
-def sampled(value: float, error: float | None, *, whole: bool = False) -> Number:
-    """With ``whole``, or with no error, all digits of the floats are kept."""
+def sampled(
+    value: float, error: float | None, *, whole: bool = False, unit: Fraction = Fraction(1)
+) -> Number:
+    """With ``whole``, or with no error, all digits of the floats are kept.
+
+    Otherwise both may be in a ``unit`` that no double holds.
+    """
     if not np.isfinite([value, error or 0]).all():
         raise InputError("the sampled values overflow a double; scale the integrand down")
     if error is None or whole:
         return Number(
             "sampled", None, repr(float(value)), None if error is None else repr(float(error))
         )
-    return Number(
-        "sampled",
-        None,
-        _text(_to_error(Fraction(value), Fraction(error), 17)),
-        _error_text(Fraction(error)),
-    )
+    centre, spread = Fraction(value) * unit, Fraction(error) * unit
+    return Number("sampled", None, _text(_to_error(centre, spread, 17)), _error_text(spread))

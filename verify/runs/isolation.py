@@ -1,6 +1,7 @@
 """Run work in processes that can be killed, so that a crash or a hang costs one piece only."""
 
 import multiprocessing
+import os
 import signal
 import sys
 import threading
@@ -31,8 +32,23 @@ def start(worker: Any) -> None:
         worker.start()
 
 
-def _serve(pipe: Connection, parent_end: Connection, function: Callable[[Any], Any]) -> None:
+def become_worker() -> None:
+    """Leave Ctrl-C to the parent, and never outlive it, however it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and callable(signal.getsignal(getattr(signal, name))):
+            signal.signal(getattr(signal, name), signal.SIG_DFL)  # the handler is the parent's
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _serve(pipe: Connection, parent_end: Connection, function: Callable[[Any], Any]) -> None:
+    become_worker()
     parent_end.close()
     try:
         while True:

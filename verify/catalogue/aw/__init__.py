@@ -1,3 +1,1 @@
-"""Avramidis and Wilson: integrated variance reduction strategies (conference version of their 1996
-paper).
-"""
+"""Avramidis and Wilson: integrated variance reduction strategies (a conference version)."""

@@ -17,6 +17,8 @@ from verify.language.integrand import Integrand
 given = example_11.given
 ONE = "iid(1, 3)"
 CONTROL = "x2 + x3"
+_CLOSE_RACE = 24_000
+"""Replicates for strategies whose variances differ by only 14%."""
 
 
 def _controlled(design: str, f: str, h: str) -> sp.Expr:
@@ -31,10 +33,13 @@ def _parameter(e: Experiments, f: str) -> sp.Expr:
 @claim(
     "aw.proposition-1.conditioning-helps",
     "Proposition 1",
-    "Conditioning on a subset of the independent random numbers U_j never raises the variance of "
-    "correlation induction.",
-    f"{MONOTONE}, given each proper subset, under antithetics and a Latin hypercube",
+    "Conditioning on X never raises the variance of correlation induction if X tells as much about "
+    "Y as the random numbers that make it: E[Y | X] = E[Y | U_j, j in I_X]. The paper's Example 1 "
+    "meets that.",
+    f"{MONOTONE} given each proper subset, and an X that is made of two random numbers, under "
+    "antithetics and a Latin hypercube",
     printed="Conditioning never raises it, for any conditioning vector of the form (8).",
+    severity="substantive",
 )
 def proposition_1_first(e: Experiments) -> None:
     for design in INDUCED:
@@ -46,12 +51,18 @@ def proposition_1_first(e: Experiments) -> None:
                 before,
                 strictly=False,
             )
+        # As in Example 1: X = U1 U2 does not give its random numbers away, yet Y uses only X.
+        response = "(x1*x2)^2*x3 + x1*x2*x3^2"
+        given_x = "(x1*x2)^2/2 + x1*x2/3"
+        gap = formula("mean", ONE, f"({given(response, 3, 0, 1)} - ({given_x}))^2")
+        e.equal("given U1 and U2, the mean is a function of X = U1 U2", gap, 0)
+        e.below("given that X", e.variance(design, given_x), formula("variance", design, response))
     alone = e.variance(example_11.PAIR, example_11.X)
     conditioned = e.variance(example_11.PAIR, example_11.Y, run="sampled")
     e.refutes(
-        "given the product of two inputs, conditioning raises the variance",
+        "for Y = U1 + U2 + U1 U2 under antithetics, conditioning on X = U1 U2 raises the variance",
         approximately(conditioned) > 5 * alone,
-        f"from {alone} to {approximately(conditioned):.6f}",
+        f"from {alone} = {float(alone):.6f} to {approximately(conditioned):.6f}",
     )
 
 
@@ -145,9 +156,10 @@ def proposition_3_finite(e: Experiments) -> None:
     "aw.example-2.normal",
     "Example 2",
     "If (Y, C, X) is nonsingular normal, then (Z, D) is normal and condition 11 holds; D has a "
-    "positive definite covariance only if X tells enough about C.",
-    "generic covariances, with one control and one conditioning variable",
+    "positive definite covariance exactly when Cov(C, X) has rank q, the number of controls.",
+    "generic covariances, with one or two controls and as many conditioning variables or fewer",
     printed="Nonsingular normality alone makes the covariance of D positive definite.",
+    severity="slip",
 )
 def example_2(e: Experiments) -> None:
     a, b, c = sp.symbols("a b c")
@@ -159,17 +171,24 @@ def example_2(e: Experiments) -> None:
         covariance[1, 1] - slopes[1] ** 2,
         covariance[1:, 1:].det(),
     )
+    cross, (u, v, w) = sp.Matrix(2, 2, sp.symbols("c:4")), sp.symbols("u v w")
+    own = sp.Matrix([[u, v], [v, w]])  # of X
+    e.equal(
+        "for q = 2, det Cov(D) is det Cov(C, X)^2 / det Cov(X)",
+        (cross * own.inv() * cross.T).det(),
+        cross.det() ** 2 / own.det(),
+    )
+    e.equal("with one X for two controls it is 0", (cross[:, 0] * cross[:, 0].T / u).det(), 0)
     independent = {a: R(1, 2), b: R(1, 2), c: 0}
+    law, spread = covariance.subs(independent), slopes[1].subs(independent) ** 2
     e.refutes(
-        "with C independent of X the law is nonsingular, yet D is constant",
-        covariance.subs(independent).is_positive_definite and slopes[1].subs(independent) == 0,
+        "with C independent of X, and both correlated 1/2 with Y, D is constant",
+        law.is_positive_definite and spread == 0,
+        f"Cov(Y, C, X) has the determinant {law.det()}, and Var D = {spread}",
     )
     x, control = "normal_quantile(x1)", "normal_quantile(x2)"
-    e.within(
-        "and the run's covariance of C with X",
-        0,
-        sample_mean(e.estimates("iid(100, 2)", f"{x}*{control}")[0]),
-    )
+    products = e.estimates("iid(100, 2)", f"{x}*{control}")[0]
+    e.within("and the run's covariance of C with X", 0, sample_mean(products), scale=0.01)
 
 
 @claim(
@@ -217,6 +236,7 @@ def proposition_5(e: Experiments) -> None:
     "On an activity network every strategy is unbiased, and each combination with conditioning "
     "beats its parts. CV+LH, which stratifies fewer arcs, beats CV but not LH.",
     "P[T > 90] on the thirteen-arc network, with 64 runs to a replicate",
+    ours=True,
 )
 def application(e: Experiments) -> None:
     network = ActivityNetwork.thirteen_arc()
@@ -234,9 +254,9 @@ def application(e: Experiments) -> None:
     e.show("that mean", path.known_integral)
 
     def strategy(
-        design: str, f: Integrand, control: Integrand | None = None
+        design: str, f: Integrand, control: Integrand | None = None, replicates: int = 6000
     ) -> tuple[Sampled, Sampled]:
-        values = e.estimates(design, f, *([control] if control else []), replicates=6000)
+        values = e.estimates(design, f, *([control] if control else []), replicates=replicates)
         adjusted = values[0]
         if control:
             offsets = values[1] - approximately(control.known_integral)
@@ -251,14 +271,14 @@ def application(e: Experiments) -> None:
     )
     plain, mirrored, latin = "iid(64, 13)", "antithetic(iid(32, 13))", "lhs(64, 13)"
     found = {
-        "direct": strategy(plain, crude),
+        "direct": strategy(plain, crude, replicates=_CLOSE_RACE),
         "AV": strategy(mirrored, crude),
         "LH": strategy(latin, crude),
-        "CV": strategy(plain, crude, path),
-        "CE": strategy(plain, conditional),
+        "CV": strategy(plain, crude, path, _CLOSE_RACE),
+        "CE": strategy(plain, conditional, replicates=_CLOSE_RACE),
         "CV+LH": strategy(mixed, crude, path),
         "CE+CV": strategy(plain, conditional, outside),
-        "CE+AV": strategy(mirrored, conditional),
+        "CE+AV": strategy(mirrored, conditional, replicates=_CLOSE_RACE),
         "CE+LH": strategy(latin, conditional),
     }
     best = found["CE+LH"][0]
@@ -268,6 +288,7 @@ def application(e: Experiments) -> None:
             f"{found['direct'][1].value / variance.value:.3g}",
             0,
             Sampled(mean.value - best.value, float(np.hypot(mean.error, best.error))),
+            scale=best.value / 30,
         )
     for better, worse in (
         ("CE", "direct"),

@@ -104,6 +104,7 @@ def linear_system(e: Experiments) -> None:
     "If the system is singular, the least variance is still reached, by more than one choice of "
     "weights.",
     "three shifted points, two of them equal",
+    ours=True,
 )
 def singular(e: Experiments) -> None:
     design = "shift(points([0, 0, 1/2]))"
@@ -310,6 +311,7 @@ def proposition_1(e: Experiments) -> None:
     "Proposition 1 (b)",
     "Without transitivity the conclusion can fail.",
     "a group with two orbits; the points of Example 1",
+    ours=True,
 )
 def needs_transitivity(e: Experiments) -> None:
     group = AbelianGroup(2, 2)

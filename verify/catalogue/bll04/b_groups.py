@@ -364,6 +364,7 @@ def mirrored_laws(e: Experiments) -> None:
     "The group condition is not necessary: some sets that are no group have equal optimal "
     "weights without controls.",
     "all subsets of the multiples of 1/6 that hold 0",
+    ours=True,
 )
 def not_necessary(e: Experiments) -> None:
     sets = [

@@ -7,7 +7,7 @@ import sympy as sp
 from numerics.randomness.streams import Array
 from numerics.runs.estimator import Estimator
 from numerics.runs.quadrature import tanh_sinh_moments
-from numerics.runs.sampled import sample_mean
+from numerics.runs.sampled import Sampled, sample_mean
 from proofs.functions.separation import coordinate
 from proofs.variance.conditioning import conditional_expectation
 from proofs.variance.weights import optimal_coefficients
@@ -80,6 +80,7 @@ def example_11_conditional(e: Experiments) -> None:
         "C is uncorrelated with the product",
         0,
         sample_mean(e.estimates("owen(sobol(8, 2))", f"({C})*x1*x2", replicates=400)[0]),
+        scale=1e-4,
     )
 
 
@@ -97,18 +98,16 @@ def _run() -> Array:
     "Example 11",
     "Under antithetics the averages of Y and of C have the covariance 0.0212314, so b* > 0.",
     printed="The covariance is 0.021229.",
+    severity="slip",
 )
 def example_11_covariance(e: Experiments) -> None:
     covariance = e.covariance(PAIR, Y, C, run=None)
     e.agrees("the covariance", covariance, float(_run()[0, 1]), 4)
+    e.printed("the derived covariance", covariance, "0.021231")
     e.misprinted("the derived covariance", covariance, "0.021229")
-    found = float(_run()[0, 1])
-    e.refutes(
-        "the run rounds to 0.0212314 too",
-        f"{found:.7f}" == "0.0212314",
-        f"{found:.10f}",
-        by_run=True,
-    )
+    found = Sampled(float(_run()[0, 1]), 0.0)
+    e.printed("the run", found, "0.0212314")
+    e.misprinted("the run, by another quadrature", found, "0.021229")
 
 
 @claim(
@@ -178,4 +177,6 @@ def example_12(e: Experiments) -> None:
         y, x = e.estimates(
             design, network.conditional(1.5), network.exceeds(1.5), replicates=20_000
         )
-        e.within(f"Cov(Y, C) under {design}", 0, sample_mean((y - y.mean()) * (y - x)))
+        covariance = sample_mean((y - y.mean()) * (y - x))
+        # The coefficient is this over Var C, so a coefficient of 0.05 would show.
+        e.within(f"Cov(Y, C) under {design}", 0, covariance, scale=0.05 * float((y - x).var()))

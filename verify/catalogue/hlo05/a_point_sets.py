@@ -157,6 +157,7 @@ def radical_inverse(e: Experiments) -> None:
     "section 2.2",
     "A (0, 4, 5)-net in base 5 balances 43,750 boxes of volume 1/625.",
     printed="It balances 43,570 boxes.",
+    severity="misprint",
 )
 def box_count(e: Experiments) -> None:
     count = comb(4 + 5 - 1, 5 - 1) * 5**4

@@ -61,6 +61,7 @@ def monte_carlo(e: Experiments) -> None:
     "Estimating the coefficient changes the estimate by -(beta_hat - beta)^T (H_hat - theta).",
     "all values, for one control",
     printed="The change is +(beta_hat - beta)^T (H_hat - theta).",
+    severity="slip",
 )
 def equation_13(e: Experiments) -> None:
     average, offset, beta, fit = sp.symbols("I_hat d beta beta_hat")
@@ -74,9 +75,9 @@ def equation_13(e: Experiments) -> None:
     stated = (float(own.beta[0]) - 1) * (as_design(design).sample(2, seed=seed).mean() - 0.5)
     found = float(own.estimate) - float(fixed.estimate)
     e.refutes(
-        "a run changes by minus the printed term",
+        "in a run with 16 points and the control x1, the change is minus the printed term",
         abs(found + stated) < 1e-14 < abs(stated),
-        f"{found:.6g} against {stated:.6g}",
+        f"the change is {found:.6g}, and the printed term {stated:.6g}",
         by_run=True,
     )
 
@@ -249,6 +250,7 @@ def sawtooth_stratified(e: Experiments) -> None:
     "doubles the standard deviation.",
     ALL,
     printed="It approximately doubles the variance.",
+    severity="substantive",
 )
 def sawtooth_harm(e: Experiments) -> None:
     usual, _, _, stratified = _sawtooth_variances()
@@ -258,11 +260,7 @@ def sawtooth_harm(e: Experiments) -> None:
         "stratified(50, 1)", f"hlo05_sawtooth - {usual.subs(M, 50)}*x1", run="sampled"
     )
     e.equal("the engine at M = 50", harmed * 12 * 50**3, factor.subs(M, 50))
-    e.refutes(
-        "at M = 50 it is nearer 4 than 2",
-        factor.subs(M, 50) > 3,
-        f"{float(factor.subs(M, 50)):.5f}",
-    )
+    e.misprinted("the factor at M = 50", factor.subs(M, 50), "2")
 
 
 @claim(
@@ -316,9 +314,11 @@ def consistent(e: Experiments) -> None:
 @claim(
     "hlo05.section-5.variance-estimate",
     "section 5.1, after equation 18",
-    "SS / (R (R - J - 1)) estimates the variance at the true coefficient; with a fitted one the "
-    "variance is (R - 2)/(R - J - 2) times that.",
+    "SS / (R (R - J - 1)) estimates the variance of the estimate of the integral at the true "
+    "coefficient; with a fitted one that variance is (R - 2)/(R - J - 2) times as large.",
     "normal replicates, R = 12 and J = 2",
+    printed="It estimates the variance of the fitted coefficient, Var(beta_hat).",
+    severity="misprint",
 )
 def variance_estimate(e: Experiments) -> None:
     draws = np.random.default_rng(e.seed()).standard_normal((4000, 12, 3))
@@ -330,6 +330,11 @@ def variance_estimate(e: Experiments) -> None:
     true = (1 + R(2, 12 - 2 - 2)) / 12
     e.show("the variance of the estimate, by the mean of the inverse Wishart law", true)
     e.within("the mean of the paper's estimate", R(1, 12), sample_mean(np.array(stated)))
+    e.differs(
+        "the variance of a fitted coefficient, for controls of variance 1",
+        sample_mean(np.array([fit.beta[0] for fit in fits]) ** 2),
+        R(1, 12),
+    )
     e.within(
         "the mean square error", true, sample_mean(np.array([fit.estimate for fit in fits]) ** 2)
     )
@@ -369,7 +374,12 @@ def aliased_parts(e: Experiments) -> None:
     "equation 20",
     "On a lattice, internal replicates see only what the small rule aliases and the large one "
     "does not, and estimate the coefficient of that part.",
-    "64 points in 8 cosets, for x1^3 with the control x1^2",
+    "64 points in 8 cosets, for x1^3 with the control x1^2, and for two waves",
+    printed=(
+        "The internal estimate is a direct estimate of the coefficient for the small rule. That is "
+        "close to true where the large rule aliases little, as for smooth functions."
+    ),
+    severity="slip",
 )
 def lattice_blocks(e: Experiments) -> None:
     def between(f: str, g: str) -> sp.Expr:
@@ -391,4 +401,11 @@ def lattice_blocks(e: Experiments) -> None:
         fitted(
             e, "shift(lattice(64, [1]))", "x1^3", "x1^2", coefficient="internal", replicates=400
         ),
+    )
+    wave, waves = "cos(16*pi*x1)", "cos(16*pi*x1) + cos(128*pi*x1)"
+    (for_small,) = e.beta("shift(lattice(8, [1]))", wave, waves, run=False)
+    e.differs(
+        f"the internal estimate for {wave} with the control {waves}",
+        fitted(e, "shift(lattice(64, [1]))", wave, waves, coefficient="internal", replicates=4),
+        for_small,
     )

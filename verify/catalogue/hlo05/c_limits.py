@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from numerics.runs.sampled import Sampled
 from proofs.arithmetic.values import derive
 from proofs.variance.limits import Form, gradient_form, mixed_form
 from verify.catalogue.claim import claim
@@ -120,6 +121,7 @@ def linear_control(e: Experiments) -> None:
         "Equation 22 gives the best coefficient there too, and only the factor 1/(12 n^3) "
         "becomes 1/(12 n^2)."
     ),
+    severity="substantive",
 )
 def lattice_limit(e: Experiments) -> None:
     limit, stated = (
@@ -127,7 +129,7 @@ def lattice_limit(e: Experiments) -> None:
         limit_of(STRATA, "x1^3", "x1^2")[0],
     )
     e.equal("the limit, and the boundary formula", [limit, *limit_of(RULE, "x1^3", "x1^2")], [1, 1])
-    e.refutes("equation 22 gives another value", stated != limit, stated)
+    e.differs("the limit for x1^3 with the control x1^2", limit, stated)
     e.equal(
         "the variance's constant", sp.limit(n**2 * e.variance(RULE, "x1^3"), n, sp.oo), R(1, 12)
     )
@@ -156,15 +158,17 @@ def cubic_strata(e: Experiments) -> None:
 
 @claim(
     "hlo05.equation-29.net-variance",
-    "equation 29, as used in section 8 and Table 1",
+    "the net row of Table 1, and Figure 4",
     "For a scrambled (0, m, 2)-net the variance has the order of equation 29, but its limiting "
     "constant is (b^2 + b + 1)/b^2 times that formula's: 7/4 times in base 2. Ratios, such as the "
     "best coefficient and the gain, are unaffected.",
     "all m and b for (x1 - 1/2)(x2 - 1/2); exact values up to n = 2^14 and 3^9 for x1^2*x2^2",
     printed=(
-        "Section 8 and Table 1 take (b^2 - 1) / (144 log b) times the integral of the squared "
-        "mixed derivative as the limiting constant. Equation 29 itself allows a factor 1 + O(1)."
+        "The limiting constant is (b^2 - 1) / (144 log b) times the integral of the squared "
+        "mixed derivative. Equation 29, from which it is taken, allows a further factor, and is "
+        "not wrong."
     ),
+    severity="substantive",
 )
 def net_variance(e: Experiments) -> None:
     b, m = sp.symbols("b m", positive=True)
@@ -197,11 +201,15 @@ def net_variance(e: Experiments) -> None:
         )
     found = e.sampled_variance("owen(sobol(10, 2))", product)
     e.within("the variance at n = 1024", scaled.subs({b: 2, m: 10}) / 1024**3, found)
-    e.refutes(
-        "that is far above the printed constant's",
-        found.value - 5 * found.error > 1.5 * 10 * 3 / 144 / 1024**3,
-        by_run=True,
+    printed = R(2**2 - 1, 144)
+    e.differs(
+        f"for {product} in base 2, n^3 times the variance over log2 n, in the limit",
+        scaled.diff(m).subs(b, 2),
+        printed,
     )
+    unit_of_run = 1024**3 / 10
+    run = Sampled(found.value * unit_of_run, found.error * unit_of_run)
+    e.differs("the same in a run at n = 1024", run, printed)
 
 
 @claim(
@@ -277,12 +285,13 @@ def within_strata(e: Experiments) -> None:
     printed=(
         "The indicator of a b-ary box of volume b^-m or less has exactly the Monte Carlo variance."
     ),
+    severity="substantive",
 )
 def fine_boxes(e: Experiments) -> None:
     net, crude = "owen(sobol(2, 2))", "iid(4, 2)"
     for box in ("(x1 < 1/2)*(x2 < 1/2)", "(x1 < 1/4)*(x2 < 1/2)"):
         found, usual = e.variance(net, box), formula("variance", crude, box)
-        e.refutes(f"the box {box} has another variance", found != usual, f"{found}, not {usual}")
+        e.differs(f"on 4 points, the variance for the box {box}", found, usual)
     haar = "(2*(x1 < 1/4) - (x1 < 1/2))*(2*(x2 < 1/4) - (x2 < 1/2))"
     e.equal("a Haar function", e.variance(net, haar), formula("variance", crude, haar))
 

@@ -2,15 +2,19 @@
 
 from collections.abc import Callable
 from functools import cache
+from math import log
+from typing import Any
 
 import sympy as sp
 
-from numerics.runs.sampled import Sampled
 from proofs.variance.limits import Form, gradient_form, mixed_form, monte_carlo_form
 from verify.catalogue.claim import claim
 from verify.catalogue.evidence import approximately
 from verify.catalogue.experiments import Experiments, R, formula, n
 from verify.catalogue.hlo05.c_limits import CUBIC, SINE, form_of
+
+_NET_FACTOR = 1.75
+"""A net's true constant in base 2 over that of Table 1, as hlo05.equation-29.net-variance shows."""
 
 METHODS: dict[str, tuple[Form, sp.Expr]] = {
     "MC": (monte_carlo_form, sp.S.One),
@@ -61,7 +65,7 @@ def _table_row(
     entries: tuple[str, ...],
     gain: str,
     confirm: Callable[[Experiments, str, sp.Expr], None],
-    **correction: str,
+    **correction: Any,
 ) -> None:
     statement = (
         f"The paper's formula gives the constants for {name} as {', '.join(entries)}, and the "
@@ -107,7 +111,7 @@ def _confirm_net(e: Experiments, f: str, constant: sp.Expr) -> None:
     e.holds(
         "from n = 512 to 1024, n^3 times the variance grows with log n at 7/4 of that rate (see "
         "equation 29), to 1%",
-        abs(slope / float(constant) / 1.75 - 1) < 0.01,
+        abs(slope / float(constant) / _NET_FACTOR - 1) < 0.01,
         f"{slope:.5f}",
     )
     e.variance("owen(sobol(6, 2))", f, run="sampled")
@@ -120,30 +124,60 @@ _table_row(
     "24.7",
     _confirm_strata,
     printed="The first entry is 0.8245.",
+    severity="misprint",
 )
 _table_row("net", ("1.464", "0.297", "0.307", "0.294"), "4.98", _confirm_net)
+
+
+def _crossing(constant: float, rival: float, power: int) -> int:
+    """The first n from which a net's constant log(n) / n^3 is below rival / n^power."""
+    return next(k for k in range(3, 10_000) if constant * log(k) / k**3 < rival / k**power)
 
 
 @claim(
     "hlo05.section-8.crossings",
     "section 8",
-    "By those asymptotics, plain strata pass controlled Monte Carlo near n = 139, plain nets "
-    "near 29, and plain nets pass controlled strata near 241.",
+    "Plain strata pass controlled Monte Carlo near n = 139, so at 144 points. With the net's true "
+    "constant, plain nets pass it at 64 points, and pass controlled strata at 512.",
+    printed=(
+        "Plain nets pass controlled Monte Carlo near n = 29, so at 32 points, and controlled "
+        "strata near 241, so at 256. This follows from the net row of Table 1."
+    ),
+    severity="substantive",
 )
 def crossings(e: Experiments) -> None:
-    table = {name: [float(v) for v in row] for name, row in small_example()[1].items()}
-    crude, strata = min(table["MC"]), min(table["strata"])
-    passes: dict[str, Callable[[int], bool]] = {
-        "139": lambda k: table["strata"][0] / k < crude,
-        "29": lambda k: bool(table["net"][0] * sp.log(k) / k**2 < crude),
-        "241": lambda k: bool(table["net"][0] * sp.log(k) / k < strata),
-    }
-    for text, passed in passes.items():
-        e.printed(
-            "the first n past the crossing", next(k for k in range(2, 1000) if passed(k)), text
+    betas, constants = small_example()
+    table = {name: [float(v) for v in row] for name, row in constants.items()}
+    crude, strata, net = min(table["MC"]), min(table["strata"]), table["net"][0]
+    e.printed("the crossing of strata", int(table["strata"][0] / crude) + 1, "139")
+    controlled = constants["MC"][1]
+    e.below("121 strata lose", controlled / 121, e.variance("stratified(11, 2)", SINE, run=None))
+    e.below(
+        "144 strata win", e.variance("stratified(12, 2)", SINE, run="sampled"), controlled / 144
+    )
+    for name, rival, power, near, printed_size, true_size in (
+        ("controlled Monte Carlo", crude, 1, "29", "32", "64"),
+        ("controlled strata", strata, 2, "241", "256", "512"),
+    ):
+        e.printed(f"by Table 1, nets pass {name} near", _crossing(net, rival, power), near)
+        first = 2 ** (_crossing(_NET_FACTOR * net, rival, power) - 1).bit_length()
+        e.printed("with the true constant, the first power of 2 past that", first, true_size)
+        e.misprinted(f"the first power of 2 at which nets pass {name}", first, printed_size)
+    nets = {2**m: e.variance(f"owen(sobol({m}, 2))", SINE, run="sampled") for m in (5, 6, 8, 9)}
+    on_strata = e.variance("stratified(16, 2)", f"{SINE} - ({betas[1]})*{CUBIC}", run=None)
+    for size, rival_name, theirs in (
+        (32, "controlled Monte Carlo", controlled / 32),
+        (256, "controlled strata", on_strata),
+    ):
+        ours, other = approximately(nets[size]), approximately(theirs)
+        e.refutes(
+            f"at {size} points a net's exact variance is still above that of {rival_name}",
+            ours > other,
+            f"{ours:.4g} against {other:.4g}",
         )
-    e.less(
-        "144 strata do beat controlled Monte Carlo's 128 points",
-        e.sampled_variance("stratified(12, 2)", SINE, 20_000),
-        Sampled(crude / 128, 0.0),
+    e.below("at 64 points it is below controlled Monte Carlo's", nets[64], controlled / 64)
+    e.below(
+        "at 512 it is below the rate of controlled strata",
+        nets[512],
+        constants["strata"][2] / 512**2,
     )

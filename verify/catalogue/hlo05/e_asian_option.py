@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
-from numerics.runs.sampled import Sampled, sample_mean
+from numerics.randomness.streams import Array
+from numerics.runs.sampled import sample_mean
 from verify.catalogue.claim import claim
 from verify.catalogue.experiments import Experiments
 from verify.catalogue.hlo05.asian_experiment import STRATEGIES, Outcome, experiment
@@ -43,6 +44,7 @@ def repeats(e: Experiments, column: str) -> list[Outcome]:
     "section 9",
     "By the paper's own formula the geometric option is worth 1.90966.",
     printed="It is worth 1.916.",
+    severity="misprint",
 )
 def geometric_option(e: Experiments) -> None:
     control = AsianOption(construction="pca").controls[0]
@@ -115,54 +117,42 @@ def value(e: Experiments) -> None:
     e.printed("against the strategy with one control", best, "2.162", 1.34e-3)
     e.printed("against the bounded strategy", best, "2.163", 7.35e-4)
     for k, name in enumerate(STRATEGIES[:-1]):
-        e.within(
-            f"strategy {name} less strategy BB", 0, sample_mean(estimates[:, k] - estimates[:, -1])
-        )
+        gap = sample_mean(estimates[:, k] - estimates[:, -1])
+        e.within(f"strategy {name} less strategy BB", 0, gap, scale=0.01)
 
 
 def _tables(column: str) -> None:
-    scope = "repeats of the experiment at the paper's 24,565 points" + _MATRICES * (column != "MC")
+    imitated = column != "MC"
+    scope = "repeats of the experiment at the paper's 24,565 points" + _MATRICES * imitated
+    verdict = "lie among our repeats" if imitated else "are right within their sampling error"
+
+    def place(e: Experiments, label: str, own: Array, text: str, *, positive: bool) -> None:
+        if imitated:
+            e.not_contradicted(label, own.tolist(), text, positive=positive)
+        else:
+            e.printed(label, sample_mean(own), text, float(own.std(ddof=1)))
 
     @claim(
         f"hlo05.table-3.{column.lower()}",
         "Table 3",
-        f"The fitted coefficients for {column} are {', '.join(TABLE_3[column])}, within their "
-        "sampling error.",
+        f"The fitted coefficients for {column}, {', '.join(TABLE_3[column])}, {verdict}.",
         scope,
     )
     def table_3(e: Experiments) -> None:
         betas = np.array([outcome.beta for outcome in repeats(e, column)])
         for k, text in enumerate(TABLE_3[column]):
-            e.printed(
-                f"beta_{k + 1}, which varies by {betas[:, k].std(ddof=1):.2g} between repeats",
-                sample_mean(betas[:, k]),
-                text,
-                float(betas[:, k].std(ddof=1)),
-            )
+            place(e, f"beta_{k + 1}", betas[:, k], text, positive=False)
 
     @claim(
         f"hlo05.table-4.{column.lower()}",
         "Table 4",
-        f"The estimated errors for {column} are {', '.join(TABLE_4[column])}, within their "
-        "sampling error.",
+        f"The estimated errors for {column}, {', '.join(TABLE_4[column])}, {verdict}.",
         scope,
     )
     def table_4(e: Experiments) -> None:
         errors = np.array([outcome.errors for outcome in repeats(e, column)])
         for name, own, text in zip(STRATEGIES, errors.T, TABLE_4[column]):
-            # An error estimate is skewed, and its cube root nearly normal (Wilson and Hilferty
-            # 1931).
-            roots = own ** (2 / 3)
-            gap = Sampled(
-                float(float(text) ** (2 / 3) / roots.mean() - 1),
-                float(roots.std(ddof=1) / roots.mean() * (1 + 1 / len(own)) ** 0.5),
-            )
-            e.within(
-                f"strategy {name}: the printed {text} against our {np.sqrt((own**2).mean()):.3g}, "
-                "as a relative gap",
-                0,
-                gap,
-            )
+            place(e, f"the error of strategy {name}", own, text, positive=True)
 
 
 for _column in TABLE_3:

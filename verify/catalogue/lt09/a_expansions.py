@@ -261,6 +261,7 @@ def example_1(e: Experiments) -> None:
     "For u^2 the correction to the uniform law is at most 1/(6n), and reaches that.",
     ALL,
     printed="The correction is at most 1/(12n) + O(n^-2).",
+    severity="slip",
 )
 def example_1_bound(e: Experiments) -> None:
     correction = sp.expand(n * (n * formula("expansion", RULE, "x1^2", order=2) + R(1, 2) - U))
@@ -269,7 +270,7 @@ def example_1_bound(e: Experiments) -> None:
     size = 1000
     found = size * (size * e.error_at(rule(size), "x1^2", 0) + Fraction(1, 2))
     e.agrees(f"n times the correction at U = 0, n = {size}", max(extremes), found)
-    e.refutes("that is twice the printed bound", found > Fraction(19, 120), by_run=True)
+    e.differs("n times the correction at U = 0, for every n", correction.subs(U, 0), R(1, 12))
 
 
 @claim(

@@ -83,6 +83,7 @@ def example_5_even(e: Experiments) -> None:
     "For odd n, the term that the paper leaves out turns that into {U + 1/2} in place of U; for "
     "u^2 the law is the same.",
     ALL,
+    ours=True,
 )
 def example_5_odd(e: Experiments) -> None:
     error = by_parity(sp.Add(*e.expansion(FOLDED, "x1^2", 2)), 1)
@@ -166,7 +167,7 @@ def example_7(e: Experiments) -> None:
         sp.limit(v * scaled.subs(n, size).diff(v).expand(func=True).simplify(), v, 0, "+"),
         -1,
     )
-    errors = size * (e.estimates(rule(size), f, replicates=40_000)[0] - 1)
+    errors = size * (e.estimates(rule(size), f, replicates=200_000)[0] - 1)
     for p in (Fraction(1, 10), Fraction(1, 200)):
         threshold = float(scaled.subs({n: size, v: sp.Rational(p)}))
         e.within(

@@ -153,6 +153,7 @@ def example_8(e: Experiments) -> None:
     "the law of the sum of a_j n^-m_j B_(m_j)(U_j).",
     "moments up to order 4, on lattices of 8 points",
     printed="The law is that of the sum, with no condition stated on the lattice.",
+    severity="slip",
 )
 def example_9_sum(e: Experiments) -> None:
     f, v = "3*bernoulli(1, x1) - 2*bernoulli(2, x2)", sp.Symbol("V")
@@ -165,18 +166,21 @@ def example_9_sum(e: Experiments) -> None:
         moments,
     )
     other = e.variance("shift(lattice(8, [1, 4]))", f)
-    e.refutes(
-        "for z = (1, 4) the variance is another", other != moments[0], f"{other}, not {moments[0]}"
-    )
+    e.differs(f"the variance of {f} for n = 8 and z = (1, 4)", other, moments[0])
 
 
 @claim(
     "lt09.equation-14.spline",
     "equation 14",
-    "For a linear f with nonzero coefficients a_j of either sign, n times the error has the spline "
-    "of equation 14 as its distribution function, and the support ends at the sum of |a_j| / 2.",
+    "On a rank-1 lattice with each z_j coprime to n, and for a linear f with nonzero coefficients "
+    "a_j of either sign, n times the error has the spline of equation 14 as its distribution "
+    "function, and the support ends at the sum of |a_j| / 2.",
     "up to four coefficients, of both signs",
-    printed="The support is [-b, b] with b = sum of a_j / 2, for arbitrary real a_j.",
+    printed=(
+        "The support is [-b, b] with b = sum of a_j / 2, for arbitrary real a_j, and no condition "
+        "is stated on the lattice."
+    ),
+    severity="slip",
 )
 def equation_14(e: Experiments) -> None:
     for a in ([5, 3], [1, 2, 4], [3, -1], [2, -3, 1, -5]):
@@ -191,10 +195,11 @@ def equation_14(e: Experiments) -> None:
             [_equation_14(a, w) for w in places],
         )
     (beyond,) = e.cdf("shift(korobov(11, 2, 2))", "3*x1 - x2", [R(1, 11)])
-    e.refutes(
-        "for a = (3, -1) the printed support ends at b = 1, yet mass lies beyond",
-        beyond < 1,
-        f"{1 - beyond}",
+    e.differs("for a = (3, -1), the chance that n times the error passes b = 1", 1 - beyond, 0)
+    e.differs(
+        "for a = (5, 3), n = 8 and z = (1, 4), n^2 times the variance",
+        64 * e.variance("shift(lattice(8, [1, 4]))", "5*x1 + 3*x2"),
+        R(5**2 + 3**2, 12),
     )
 
 
@@ -247,6 +252,11 @@ def example_10(e: Experiments) -> None:
     "A product of Bernoulli polynomials has the product of their Fourier coefficients, and none "
     "where some h_j is 0.",
     "B_1 B_2 and B_2 B_2; the variance on a lattice of 13 points",
+    printed=(
+        "The sum runs over every vector h but 0, with the product of the -m_j! / (2 pi i h_j)^m_j "
+        "as its coefficient."
+    ),
+    severity="slip",
 )
 def example_11(e: Experiments) -> None:
     vectors = [(3, 2), (-2, 3), (13, 0)]
@@ -259,6 +269,12 @@ def example_11(e: Experiments) -> None:
             for h in vectors
         ]
         e.equal(f"the coefficients of {f}", [_coefficient(f, h) for h in vectors], stated)
+    on_an_axis = _coefficient(f, (13, 0))
+    e.refutes(
+        "at h = (13, 0), which is in the dual lattice, the printed coefficient divides by h_2 = 0",
+        on_an_axis.is_finite,
+        f"the coefficient is {on_an_axis}",
+    )
     dual = [
         h for h in product(range(-150, 151), repeat=2) if all(h) and (h[0] + 5 * h[1]) % 13 == 0
     ]
@@ -276,6 +292,7 @@ def example_11(e: Experiments) -> None:
     "The error of B_1(u1) B_1(u2) is piecewise bilinear in the shift, which gives its moments "
     "exactly.",
     "n = 8192, z = (1, 1530); run exhaustively at n = 13",
+    ours=True,
 )
 def example_12_moments(e: Experiments) -> None:
     f = "lt09_example_12"
@@ -286,7 +303,9 @@ def example_12_moments(e: Experiments) -> None:
     )
     e.equal("the cells and the pair laws give one variance", moments[2], variance)
     for k in (2, 3, 4):
-        e.within(f"moment {k}", moments[k], central_moment(errors, k))
+        # The third moment is near 0, so its scale is that of a skewness of 1/3.
+        scale = float(moments[2]) ** 1.5 / 3 if k == 3 else 0.0
+        e.within(f"moment {k}", moments[k], central_moment(errors, k), scale=scale)
     e.show("the kurtosis", moments[4] / moments[2] ** 2)
     e.variance(FIBONACCI, f)
 
@@ -297,6 +316,7 @@ def example_12_moments(e: Experiments) -> None:
     "The distribution function, which the paper leaves open, is a sum of areas under hyperbolas, "
     "and no quadratic spline.",
     "n = 8192, z = (1, 1530), and n = 13",
+    ours=True,
 )
 def example_12_distribution(e: Experiments) -> None:
     f = "lt09_example_12"

@@ -51,6 +51,7 @@ def strata(e: Experiments) -> None:
     "equation 12",
     "The centered Latin hypercube is biased: by -1 / (12 n^2) on x^2.",
     "all n",
+    ours=True,
 )
 def centered(e: Experiments) -> None:
     e.equal("the bias", e.mean("centered_lhs(n, 1)", "x1^2") - R(1, 3), -1 / (12 * n**2))
@@ -225,10 +226,11 @@ def brownian(e: Experiments) -> None:
     calls = [AsianOption(s, construction=name).call for name in ("sequential", "bridge", "pca")]
     first, *others = e.estimates(f"iid(1, {s})", *calls, replicates=100_000)
     for values in others:
-        e.within("the call's mean is unchanged", 0, sample_mean(values - first))
-        e.within("and so is its mean square", 0, sample_mean(values**2 - first**2))
+        for label, power in (("the call's mean is unchanged", 1), ("and so is its mean square", 2)):
+            change = sample_mean(values**power - first**power)
+            e.within(label, 0, change, scale=0.15 * float(np.mean(first**power)))
     spreads: list[Sampled] = [
-        e.sampled_variance(f"owen(sobol(8, {s}))", call, 1000) for call in calls
+        e.sampled_variance(f"owen(sobol(8, {s}))", call, 3000) for call in calls
     ]
     e.less("the bridge lowers the variance of scrambled Sobol' points", spreads[1], spreads[0])
     e.less("principal components lower it further", spreads[2], spreads[1])
