@@ -18,6 +18,7 @@ from verify.designs.registry import laws_of, sampler_of
 Work = Callable[[], Any]
 N = 1 << 20
 PRODUCT = "prod(x[j], j, 1, 10)"
+SQUARES = "prod(x[j]^2, j, 1, 10)"
 
 
 class Row(NamedTuple):
@@ -44,12 +45,14 @@ def vector(n: int, s: int) -> list[int]:
     return [pow(76543, j, n) for j in range(s)]
 
 
-def variance_in_floats() -> float:
+def variance_in_floats(power: int) -> float:
+    """Of the product of ten coordinates, each to the power 1 or 2."""
     i, product = np.arange(N), np.ones(N)
     for z in vector(N, 10):
         d = (i * z & N - 1) / N
-        product *= 1 / 3 - d * (1 - d) / 2
-    return float(product.mean() - 4.0**-10)
+        w = d * (1 - d)
+        product *= 1 / 3 - w / 2 if power == 1 else 1 / 5 - w * (1 / 2 - w / 6)
+    return float(product.mean() - (power + 1.0) ** -20)
 
 
 def one_scipy_replicate() -> float:
@@ -78,8 +81,15 @@ def rows() -> Iterator[Row]:
         "exact variance, shifted lattice, 2^20 x 10",
         lambda: verify.reference("variance", verify.shift(lattice(N, 10)), PRODUCT),
         "NumPy float64",
-        lambda: seconds(variance_in_floats),
+        lambda: seconds(lambda: variance_in_floats(1)),
         1,
+    )
+    yield Row(
+        "the same with each factor squared",
+        lambda: verify.reference("variance", verify.shift(lattice(N, 10)), SQUARES),
+        "NumPy float64",
+        lambda: seconds(lambda: variance_in_floats(2)),
+        None,
     )
     yield Row(
         "exact variance, `owen(sobol(20, 10))`",

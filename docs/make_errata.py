@@ -9,29 +9,45 @@ from verify.catalogue.claim import catalogue
 PAGE = Path(__file__).with_name("errata.md")
 HEAD = """# Errors in the papers
 
-Each entry is a claim with the status `corrected`: its printed form is refuted, and a repaired one
-confirmed. `rqmc verify ID` shows every step. `python docs/make_errata.py` writes this page.
+These are the places where we could not confirm a statement as printed, and could confirm a repaired
+one. They are few beside the results that hold. We read each paper as scanned text, so a wrong digit
+or sign may be our copy's fault, and not the authors'. Each repaired statement is our result, not
+theirs. "As printed" is our paraphrase.
+
+`rqmc verify ID` shows every step of an entry, and `python docs/make_errata.py` writes this page.
 """
+SEVERITIES = {
+    "substantive": ("Substantive errors", "A stated conclusion changes."),
+    "slip": ("Slips", "A sign, a constant or a hypothesis is off, and the argument stands."),
+    "misprint": ("Misprints, or noise in our scan", "A digit or a symbol is off."),
+}
 
 
 def literal(text: str) -> str:
     return re.sub(r"([*_<|\[])", r"\\\1", text)
 
 
+def entry(claim: verify.ClaimResult, common_caveat: str) -> str:
+    if claim.status != "corrected":
+        raise SystemExit(f"{claim.id} is {claim.status}: {claim.reason}")
+    lines = [f"As printed: {claim.printed}", f"Our repair: {claim.statement}"]
+    for step in (*claim.symbolic, *claim.numeric):
+        if step.refutes:
+            lines.append(f"Evidence ({step.label}): {step.remark}.")
+    if copy := claim.caveat.removeprefix(common_caveat).strip():
+        lines.append(copy)
+    items = "".join(f"- {literal(line)}\n" for line in dict.fromkeys(lines))
+    return f"### {claim.source}\n\n`{claim.id}`\n\n{items}"
+
+
 def page() -> str:
     names = [name for name, claim in catalogue().items() if claim.printed]
+    claims = verify.run_claims(*names).claims
+    common_caveat = min((claim.caveat for claim in claims), key=len)
     parts = [HEAD]
-    for claim in verify.run_claims(*names).claims:
-        if claim.status != "corrected":
-            raise SystemExit(f"{claim.id} is {claim.status}: {claim.reason}")
-        lines = [f"Printed: {claim.printed}", f"Correct: {claim.statement}"]
-        for step in (*claim.symbolic, *claim.numeric):
-            if step.refutes:
-                number = step.value if step.value and step.value.decimal else None
-                shown = f"{float(number):.6g}" if number else not step.run and step.remark
-                lines.append(f"Evidence: {step.label}" + f" ({shown})" * bool(shown) + ".")
-        items = "".join(f"- {literal(line)}\n" for line in dict.fromkeys(lines))
-        parts.append(f"## {claim.source}\n\n`{claim.id}`\n\n{items}")
+    for severity, (title, meaning) in SEVERITIES.items():
+        parts.append(f"## {title}\n\n{meaning}\n")
+        parts += [entry(claim, common_caveat) for claim in claims if claim.severity == severity]
     return "\n".join(parts)
 
 

@@ -65,6 +65,7 @@ def test_an_example_gains_from_first_line_to_last(script, capsys):
     assert errors[-1] < errors[0] / 2
 
 
+@pytest.mark.slow
 def test_the_errata_are_those_of_the_catalogue():
     assert runpy.run_path(str(ROOT / "docs/make_errata.py"))["page"]() == text("errata.md")
     claims = catalogue().values()

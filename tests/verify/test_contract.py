@@ -21,7 +21,8 @@ from verify.designs.registry import (
 )
 from verify.designs.resolution import as_design
 from verify.language.integrand import read_integrands
-from verify.runs.comparison import as_fraction, precise, run_exhaustively, shared_digits
+from verify.runs.comparison import precise, run_exhaustively, shared_digits
+from verify.runs.rounding import as_fraction
 
 SETS = [
     "sobol(2, 2)",
