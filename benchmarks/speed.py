@@ -51,7 +51,7 @@ def variance_in_floats(power: int) -> float:
     for z in vector(N, 10):
         d = (i * z & N - 1) / N
         w = d * (1 - d)
-        product *= 1 / 3 - w / 2 if power == 1 else 1 / 5 - w * (1 / 2 - w / 6)
+        product *= 1 / 3 - w / 2 if power == 1 else 1 / 5 - w * (1 / 2 + w / 6)
     return float(product.mean() - (power + 1.0) ** -20)
 
 
