@@ -1,20 +1,34 @@
 """Arb enclosures of SymPy expressions."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import lru_cache, reduce
-from typing import Any
+from typing import Protocol, SupportsInt, TypeAlias, cast
 
 import sympy as sp
-from flint import acb, arb, ctx, fmpq, fmpz_poly
+from flint import acb, arb, ctx, fmpq, fmpq_poly
 
 from proofs.errors import TooLarge, Undecided
 
+Exact: TypeAlias = Fraction | int | sp.Expr
+"""A number outside any field: a ``Fraction`` or int if rational (for speed), else SymPy's."""
+
 _FLINT_CONTEXT = threading.RLock()
+_RATIONAL = (int, sp.Rational, Fraction)
 _LONGEST_SIMPLIFIED = 400  # operations
 _MOST_CANCELLED_BITS = 1 << 14
+
+
+class Ratio(Protocol):
+    """A rational of any library: Python's, FLINT's or SymPy's."""
+
+    @property
+    def numerator(self) -> SupportsInt: ...
+
+    @property
+    def denominator(self) -> SupportsInt: ...
 
 
 @contextmanager
@@ -32,12 +46,12 @@ def precision(bits: int, terms: int = 10) -> Iterator[None]:
             ctx.prec, ctx.cap = before
 
 
-def to_fmpq(number: Any) -> fmpq:
+def to_fmpq(number: Ratio) -> fmpq:
     """A rational of any library as FLINT's."""
     return fmpq(int(number.numerator), int(number.denominator))
 
 
-def to_rational(number: Any) -> sp.Rational:
+def to_rational(number: Ratio) -> sp.Rational:
     """A rational of any library as SymPy's."""
     return sp.Rational(int(number.numerator), int(number.denominator))
 
@@ -50,12 +64,17 @@ def to_fraction(point: arb) -> Fraction:
     return int(mantissa) * Fraction(2) ** int(exponent)
 
 
-def enclose(expr: Any, at: acb | None = None, *, analytic: bool = False) -> acb:
+def arguments(expr: sp.Expr) -> tuple[sp.Expr, ...]:
+    """``expr.args``. SymPy allows any node there, but those of our formulas are expressions."""
+    return cast("tuple[sp.Expr, ...]", expr.args)
+
+
+def enclose(expr: Exact, at: acb | None = None, *, analytic: bool = False) -> acb:
     """A ball that contains ``expr``, whose one symbol (if any) ranges over the ball ``at``.
 
     With ``analytic`` the ball is finite only if the expression is analytic on all of ``at``.
     """
-    if isinstance(expr, int | Fraction) or expr.is_Rational:
+    if isinstance(expr, _RATIONAL):
         return acb(to_fmpq(expr))
     if expr.is_Symbol and at is not None:
         return at
@@ -66,12 +85,12 @@ def enclose(expr: Any, at: acb | None = None, *, analytic: bool = False) -> acb:
     if expr.is_Atom:
         return acb(arb.nan())
     analytic = analytic and bool(expr.free_symbols)
-    args = [enclose(arg, at, analytic=analytic) for arg in expr.args]
+    args = [enclose(arg, at, analytic=analytic) for arg in arguments(expr)]
     if expr.is_Add:
         return sum(args[1:], args[0])
     if expr.is_Mul:
         return reduce(lambda a, b: a * b, args)
-    if expr.is_Pow:
+    if isinstance(expr, sp.Pow):
         if expr.exp.is_Integer:
             # Inverting first keeps a wide ball away from zero.
             return (args[0] if expr.exp > 0 else 1 / args[0]) ** abs(int(expr.exp))
@@ -90,9 +109,9 @@ def enclose(expr: Any, at: acb | None = None, *, analytic: bool = False) -> acb:
     raise Undecided(f"the function {name} has no enclosure")
 
 
-def sign(number: Any) -> int:
+def sign(number: Exact) -> int:
     """The sign of a real constant. Zero is only ever found by algebra."""
-    if isinstance(number, int | Fraction) or number.is_Rational:
+    if isinstance(number, _RATIONAL):
         return int(bool(number > 0)) - int(bool(number < 0))
     return _irrational_sign(number)
 
@@ -145,10 +164,23 @@ def digits_of_constant(number: sp.Expr, bits: int) -> arb:
         working *= 2
 
 
+class _IndexedRoot(Protocol):
+    poly: sp.Poly
+    index: int
+
+
+def real_roots(polynomial: fmpq_poly) -> list[acb]:
+    """Enclosures of the distinct real roots, at the working precision."""
+    # FLINT's stub leaves out the multiplicities that come with the roots.
+    roots = cast("list[tuple[acb, int]]", polynomial.complex_roots())
+    return [root for root, _ in roots if root.imag.is_zero()]
+
+
 def _real_root(root: sp.CRootOf) -> acb:
-    polynomial = fmpz_poly([int(c) for c in reversed(root.poly.all_coeffs())])
-    reals = [z for z, _ in polynomial.complex_roots() if z.imag.is_zero()]
-    return sorted(reals, key=lambda z: z.real.mid())[root.index]
+    # SymPy sets both attributes in `__new__`, where its annotations do not show them.
+    isolated = cast(_IndexedRoot, root)
+    polynomial = fmpq_poly([int(c) for c in reversed(isolated.poly.all_coeffs())])
+    return sorted(real_roots(polynomial), key=lambda z: z.real.mid())[isolated.index]
 
 
 def _inverse_erf(z: acb) -> acb:
@@ -164,12 +196,18 @@ def _inverse_erf(z: acb) -> acb:
 def _step(z: arb, at_zero: arb) -> arb:
     if z.is_zero():
         return at_zero
-    return arb(1) if z > 0 else arb(0) if z < 0 else arb(0).union(1)
+    if z > 0:
+        return arb(1)
+    return arb(0) if z < 0 else arb(0).union(1)
 
 
-_CONSTANTS = {sp.pi: acb.pi, sp.E: lambda: acb(1).exp(), sp.I: lambda: acb(0, 1)}
+_CONSTANTS: dict[sp.Expr, Callable[[], acb]] = {
+    sp.pi: acb.pi,
+    sp.E: lambda: acb(1).exp(),
+    sp.I: lambda: acb(0, 1),
+}
 _MEROMORPHIC = {"exp", "sin", "cos", "sinh", "cosh", "erf", "erfc", "tan", "cot", "zeta"}
-_REAL: dict[str, Any] = {
+_REAL: dict[str, Callable[..., arb]] = {
     "Abs": abs,
     "floor": arb.floor,
     "asin": arb.asin,

@@ -12,12 +12,12 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from math import lcm
-from typing import Any
+from typing import cast
 
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from proofs.arithmetic.balls import to_fmpq, to_rational
+from proofs.arithmetic.balls import Ratio, to_fmpq, to_rational
 from proofs.errors import OutOfField
 
 _MANY_PRODUCTS = 1500
@@ -39,26 +39,27 @@ class ClosedForm:
         self.terms = {m: c for m, c in merged.items() if c}
 
     @staticmethod
-    def of(value: Any) -> ClosedForm:
+    def of(value: object) -> ClosedForm:
+        """A closed form, a SymPy expression or a rational of any library, as a closed form."""
         if isinstance(value, ClosedForm):
             return value
-        if isinstance(value, sp.Basic):
+        if isinstance(value, sp.Expr):
             return _parse(value)
-        return ClosedForm([(sp.S.One, to_fmpq(value))])
+        return ClosedForm([(sp.S.One, to_fmpq(cast(Ratio, value)))])
 
-    def __add__(self, other: Any) -> ClosedForm:
+    def __add__(self, other: object) -> ClosedForm:
         return ClosedForm([*self.terms.items(), *ClosedForm.of(other).terms.items()])
 
     def __neg__(self) -> ClosedForm:
         return self * -1
 
-    def __sub__(self, other: Any) -> ClosedForm:
+    def __sub__(self, other: object) -> ClosedForm:
         return self + -ClosedForm.of(other)
 
-    def __rsub__(self, other: Any) -> ClosedForm:
+    def __rsub__(self, other: object) -> ClosedForm:
         return -self + other
 
-    def __mul__(self, other: Any) -> ClosedForm:
+    def __mul__(self, other: object) -> ClosedForm:
         right = ClosedForm.of(other).terms
         count = len(self.terms) * len(right) if min(len(self.terms), len(right)) > 1 else 0
         # Powers of a letter collect again; exponentials seldom do.
@@ -76,10 +77,10 @@ class ClosedForm:
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __truediv__(self, other: Any) -> ClosedForm:
+    def __truediv__(self, other: object) -> ClosedForm:
         return self * ClosedForm.of(other).inverse()
 
-    def __rtruediv__(self, other: Any) -> ClosedForm:
+    def __rtruediv__(self, other: object) -> ClosedForm:
         return self.inverse() * other
 
     def __pow__(self, exponent: int) -> ClosedForm:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
-from typing import Any
 
 from proofs.arithmetic.closed_forms import ClosedForm
 
@@ -18,13 +17,13 @@ def _size(entries: Sequence[ClosedForm]) -> int:
 class DensePolynomial:
     """Coefficients from the constant up. Each product is charged to ``meter``."""
 
-    def __init__(self, coefficients: Sequence[Any], meter: Meter) -> None:
+    def __init__(self, coefficients: Sequence[object], meter: Meter) -> None:
         self._coefficients = [ClosedForm.of(c) for c in coefficients]
         while self._coefficients and not self._coefficients[-1]:
             self._coefficients.pop()
         self._meter = meter
 
-    def _new(self, coefficients: Sequence[Any]) -> DensePolynomial:
+    def _new(self, coefficients: Sequence[object]) -> DensePolynomial:
         return DensePolynomial(coefficients, self._meter)
 
     def coeffs(self) -> list[ClosedForm]:
@@ -33,11 +32,12 @@ class DensePolynomial:
     def degree(self) -> int:
         return len(self._coefficients) - 1
 
-    def __add__(self, other: Any) -> DensePolynomial:
-        right = other.coeffs() if isinstance(other, DensePolynomial) else [other]
-        return self._new([a + b for a, b in zip_longest(self.coeffs(), right, fillvalue=0)])
+    def __add__(self, other: object) -> DensePolynomial:
+        right = other.coeffs() if isinstance(other, DensePolynomial) else [ClosedForm.of(other)]
+        pairs = zip_longest(self.coeffs(), right, fillvalue=ClosedForm())
+        return self._new([a + b for a, b in pairs])
 
-    def __mul__(self, other: Any) -> DensePolynomial:
+    def __mul__(self, other: object) -> DensePolynomial:
         right = (other if isinstance(other, DensePolynomial) else self._new([other])).coeffs()
         self._meter(1 + _size(self.coeffs()) * _size(right))
         product = [ClosedForm()] * (len(self.coeffs()) + len(right))
@@ -46,13 +46,13 @@ class DensePolynomial:
                 product[i + j] += a * b
         return self._new(product)
 
-    def __call__(self, argument: Any) -> Any:
+    def __call__(self, argument: object) -> DensePolynomial | ClosedForm:
         result = self._new([])
         for coefficient in reversed(self.coeffs()):
             result = result * argument + coefficient
-        return (
-            result if isinstance(argument, DensePolynomial) else sum(result.coeffs(), ClosedForm())
-        )
+        if isinstance(argument, DensePolynomial):
+            return result
+        return sum(result.coeffs(), ClosedForm())
 
     def derivative(self) -> DensePolynomial:
         return self._new([c * k for k, c in enumerate(self.coeffs())][1:])
@@ -64,7 +64,7 @@ class DensePolynomial:
 class DenseMatrix:
     """A list of rows. Each product is charged to ``meter``."""
 
-    def __init__(self, rows: Sequence[Sequence[Any]], meter: Meter) -> None:
+    def __init__(self, rows: Sequence[Sequence[object]], meter: Meter) -> None:
         self._rows = [[ClosedForm.of(entry) for entry in row] for row in rows]
         self._meter = meter
 
@@ -81,7 +81,7 @@ class DenseMatrix:
         rows = [[a + b for a, b in zip(x, y)] for x, y in zip(self._rows, other._rows)]
         return DenseMatrix(rows, self._meter)
 
-    def __mul__(self, other: Any) -> DenseMatrix:
+    def __mul__(self, other: object) -> DenseMatrix:
         if not isinstance(other, DenseMatrix):
             return DenseMatrix([[a * other for a in row] for row in self._rows], self._meter)
         self._meter(1 + _size(self.entries()) * _size(other.entries()) // len(other._rows))

@@ -5,26 +5,85 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeVar, cast, overload
 
 import sympy as sp
 from flint import acb, acb_mat, acb_poly, fmpq, fmpq_mat, fmpq_poly
 
-from proofs.arithmetic.balls import enclose, floor_of, sign, to_fmpq, to_rational
+from proofs.arithmetic.balls import Exact as Exact
+from proofs.arithmetic.balls import Ratio, enclose, floor_of, sign, to_fmpq, to_rational
 from proofs.arithmetic.closed_forms import ClosedForm
 from proofs.arithmetic.dense import DenseMatrix, DensePolynomial
 from proofs.errors import OutOfField, Undecided
 
-Scalar: TypeAlias = Any
-"""An element of a field: ``fmpq``, ``ClosedForm`` or ``acb``."""
-Exact: TypeAlias = Any
-"""A number outside any field: a ``Fraction`` or int if rational (for speed), else SymPy's."""
 T = TypeVar("T")
 
 
-def exact(number: Any) -> Exact:
+class Scalar(Protocol):
+    """An element of a field: ``fmpq``, ``ClosedForm`` or ``acb``.
+
+    The other operand is an int or an element of the same field. Which field that is shows only
+    at run time, so operands are left untyped, here and in ``Polynomial`` and ``Matrix``.
+    """
+
+    def __neg__(self) -> Scalar: ...
+    def __add__(self, other: Any, /) -> Scalar: ...
+    def __radd__(self, other: int, /) -> Scalar: ...
+    def __sub__(self, other: Any, /) -> Scalar: ...
+    def __rsub__(self, other: int, /) -> Scalar: ...
+    def __mul__(self, other: Any, /) -> Scalar: ...
+    def __rmul__(self, other: int, /) -> Scalar: ...
+    def __truediv__(self, other: Any, /) -> Scalar: ...
+    def __rtruediv__(self, other: int, /) -> Scalar: ...
+    def __pow__(self, exponent: int, /) -> Scalar: ...
+
+
+class Polynomial(Protocol):
+    """A polynomial over a field: ``fmpq_poly``, ``DensePolynomial`` or ``acb_poly``."""
+
+    def coeffs(self) -> Sequence[Scalar]: ...
+    def degree(self) -> int: ...
+    def derivative(self) -> Polynomial: ...
+    def integral(self) -> Polynomial: ...
+    def __add__(self, other: Any, /) -> Polynomial: ...
+    def __mul__(self, other: Any, /) -> Polynomial: ...
+    def __call__(self, argument: Any, /) -> Any:
+        """The value at a scalar, or the composition with a polynomial."""
+
+
+class Matrix(Protocol):
+    """A matrix over a field: ``fmpq_mat``, ``DenseMatrix`` or ``acb_mat``."""
+
+    def entries(self) -> Sequence[Scalar]: ...
+    def tolist(self) -> Sequence[Sequence[Scalar]]: ...
+    def transpose(self) -> Matrix: ...
+    def __add__(self, other: Any, /) -> Matrix: ...
+    def __mul__(self, other: Any, /) -> Matrix: ...
+
+
+def as_fmpq(value: Scalar) -> fmpq:
+    """A scalar of ``Rationals``, under its own type."""
+    return fmpq(cast(fmpq, value))
+
+
+def as_acb(value: Scalar) -> acb:
+    """A scalar of ``Balls``, under its own type."""
+    return acb(cast(acb, value))
+
+
+def padded_coefficients(field: Field, polynomial: Polynomial, count: int) -> list[Scalar]:
+    """The coefficients from the constant up, with zeros added to make at least ``count``."""
+    coefficients = list(polynomial.coeffs())
+    return coefficients + [field.scalar(0)] * (count - len(coefficients))
+
+
+@overload
+def exact(number: Fraction | int | fmpq) -> Fraction: ...
+@overload
+def exact(number: sp.Expr) -> Fraction | sp.Expr: ...
+def exact(number: Exact | fmpq) -> Fraction | sp.Expr:
     """``number`` in the normal form of ``Exact``."""
-    if isinstance(number, sp.Basic) and not number.is_Rational:
+    if isinstance(number, sp.Expr) and not isinstance(number, sp.Rational):
         return number
     return Fraction(int(number.numerator), int(number.denominator))
 
@@ -42,13 +101,13 @@ class Field(ABC):
         return result
 
     @abstractmethod
-    def scalar(self, number: Exact) -> Scalar: ...
+    def scalar(self, number: Exact | fmpq) -> Scalar: ...
 
     @abstractmethod
-    def polynomial(self, coefficients: Sequence[Scalar]) -> Any: ...
+    def polynomial(self, coefficients: Sequence[Scalar]) -> Polynomial: ...
 
     @abstractmethod
-    def matrix(self, rows: Sequence[Sequence[Scalar]]) -> Any: ...
+    def matrix(self, rows: Sequence[Sequence[Scalar]]) -> Matrix: ...
 
     @abstractmethod
     def sign(self, value: Scalar) -> int:
@@ -64,7 +123,8 @@ class Field(ABC):
         if isinstance(number, Fraction):
             return divmod(number, 1)
         whole = floor_of(number)
-        return whole, number - whole if sign(number - whole) else Fraction(0)
+        part = number - whole
+        return whole, (part if sign(part) else Fraction(0))
 
     def assume_size_from(self, least: Exact) -> None:
         """Note that a step holds only where the letter in the size is at least ``least``."""
@@ -72,19 +132,19 @@ class Field(ABC):
 
 
 class Rationals(Field):
-    def scalar(self, number: Exact) -> fmpq:
-        if isinstance(number, sp.Basic) and not number.is_Rational:
+    def scalar(self, number: Exact | fmpq) -> fmpq:
+        if isinstance(number, sp.Expr) and not isinstance(number, sp.Rational):
             raise OutOfField
         return to_fmpq(number)
 
     def polynomial(self, coefficients: Sequence[Scalar]) -> fmpq_poly:
-        return fmpq_poly(list(coefficients))
+        return fmpq_poly(cast("list[fmpq]", list(coefficients)))
 
     def matrix(self, rows: Sequence[Sequence[Scalar]]) -> fmpq_mat:
-        return fmpq_mat([list(row) for row in rows])
+        return fmpq_mat(cast("list[list[fmpq]]", [list(row) for row in rows]))
 
-    def sign(self, value: fmpq) -> int:
-        return int(value > 0) - int(value < 0)
+    def sign(self, value: Scalar) -> int:
+        return sign(int(as_fmpq(value).numerator))
 
 
 class ClosedForms(Field):
@@ -99,7 +159,7 @@ class ClosedForms(Field):
         if self._budget < 0:
             raise OutOfField
 
-    def scalar(self, number: Exact) -> ClosedForm:
+    def scalar(self, number: Exact | fmpq) -> ClosedForm:
         return ClosedForm.of(number)
 
     def polynomial(self, coefficients: Sequence[Scalar]) -> DensePolynomial:
@@ -108,7 +168,7 @@ class ClosedForms(Field):
     def matrix(self, rows: Sequence[Sequence[Scalar]]) -> DenseMatrix:
         return DenseMatrix(rows, self.spend)
 
-    def sign(self, value: ClosedForm) -> int:
+    def sign(self, value: Scalar) -> int:
         return sign(ClosedForm.of(value).real_part())
 
 
@@ -121,19 +181,19 @@ class Balls(Field):
         self.approximated = False
         """Set once a factor was approximated, whose cost grows steeply with the bits."""
 
-    def scalar(self, number: Exact) -> acb:
+    def scalar(self, number: Exact | fmpq) -> acb:
         if isinstance(number, fmpq):
             return acb(number)
         return enclose(number)
 
     def polynomial(self, coefficients: Sequence[Scalar]) -> acb_poly:
-        return acb_poly(list(coefficients))
+        return acb_poly(cast("list[acb]", list(coefficients)))
 
     def matrix(self, rows: Sequence[Sequence[Scalar]]) -> acb_mat:
-        return acb_mat([list(row) for row in rows])
+        return acb_mat(cast("list[list[acb]]", [list(row) for row in rows]))
 
-    def sign(self, value: acb) -> int:
-        real = acb(value).real
+    def sign(self, value: Scalar) -> int:
+        real = as_acb(value).real
         if real > 0 or real < 0 or real.is_zero():
             return int(real > 0) - int(real < 0)
         raise Undecided(f"cannot tell the sign of {real.str(5)}")
@@ -151,11 +211,13 @@ class Formulas(ClosedForms):
 
     def __init__(self, letter: sp.Symbol, residue: int, modulus: int) -> None:
         super().__init__(budget=2_000_000)
-        self.letter, self.residue, self.modulus = letter, residue, modulus
+        self.letter = letter
+        self.residue = residue
+        self.modulus = modulus
         self.valid_from = 1
 
     def floor(self, number: Exact) -> tuple[Exact, Exact]:
-        if not sp.sympify(number).has(self.letter):
+        if not isinstance(number, sp.Expr) or not number.has(self.letter):
             return super().floor(number)
         slope = sp.diff(number, self.letter)
         if not slope.is_Rational:
@@ -168,7 +230,7 @@ class Formulas(ClosedForms):
     def assume_size_from(self, least: Exact) -> None:
         self.valid_from = max(self.valid_from, int(sp.ceiling(least)))
 
-    def sign(self, value: ClosedForm) -> int:
+    def sign(self, value: Scalar) -> int:
         """The sign for all large sizes, where the value is a rational function of the size."""
         expr = sp.cancel(sp.together(ClosedForm.of(value).real_part()))
         if not expr.is_rational_function(self.letter):
@@ -181,4 +243,4 @@ class Formulas(ClosedForms):
 
 def to_expression(value: Scalar) -> sp.Expr:
     """A real scalar of an exact field, as SymPy's."""
-    return value.real_part() if isinstance(value, ClosedForm) else to_rational(value)
+    return value.real_part() if isinstance(value, ClosedForm) else to_rational(cast(Ratio, value))

@@ -7,18 +7,21 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Lookup, Table, sum_of_products
-from proofs.arithmetic.fields import Exact, Field, Rationals, Scalar, exact
+from proofs.arithmetic.fields import Field, Rationals, Scalar, exact
 from proofs.errors import Refusal, TooLarge
 from proofs.functions.factors import ONE
 from proofs.functions.separation import Product
 from proofs.pair_laws.cells import INDEPENDENT
 from proofs.pair_laws.translations import SAME
+
+Size: TypeAlias = int | sp.Expr
+"""A number of points, or an expression in the letter that stands for it."""
 
 MOST_PAIRS = 1 << 28
 _MOST_RATIONAL_ENTRIES = 1 << 32
@@ -69,7 +72,7 @@ class Symmetry:
 
 
 class Design(ABC):
-    n: Exact
+    n: Size
     s: int
     uniform = True
     """Each point is uniform on the cube."""
@@ -79,6 +82,13 @@ class Design(ABC):
     """Shifting all points alike, modulo 1, keeps the laws of pairs."""
     reflection_transposes = True
     """(1 - u_i, 1 - u_j) has the law of (u_j, u_i)."""
+
+    @property
+    def point_count(self) -> int:
+        """``n``, for work that goes through the points one by one."""
+        if not isinstance(self.n, int):
+            raise Refusal("this design has no formula in its size; give the size a value")
+        return self.n
 
     @property
     def symmetry(self) -> Symmetry | None:
