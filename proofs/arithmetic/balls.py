@@ -56,6 +56,10 @@ def to_rational(number: Ratio) -> sp.Rational:
     return sp.Rational(int(number.numerator), int(number.denominator))
 
 
+def to_sympy(number: Exact) -> sp.Expr:
+    return cast(sp.Expr, sp.sympify(number))
+
+
 def to_fraction(point: arb) -> Fraction:
     """The midpoint of a ball, exactly."""
     mantissa, exponent = point.mid().man_exp()

@@ -8,16 +8,16 @@ denominator is an atom, and products of monomials are cached. Every atom is real
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 from functools import lru_cache
 from math import lcm
-from typing import cast
+from typing import NamedTuple, cast
 
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from proofs.arithmetic.balls import Ratio, to_fmpq, to_rational
+from proofs.arithmetic.balls import Ratio, arguments, to_fmpq, to_rational
 from proofs.errors import OutOfField
 
 _MANY_PRODUCTS = 1500
@@ -61,12 +61,8 @@ class ClosedForm:
 
     def __mul__(self, other: object) -> ClosedForm:
         right = ClosedForm.of(other).terms
-        count = len(self.terms) * len(right) if min(len(self.terms), len(right)) > 1 else 0
-        # Powers of a letter collect again; exponentials seldom do.
-        if count > _MOST_PRODUCTS or (
-            count > _MANY_PRODUCTS and any(m.has(sp.exp) for m in (*self.terms, *right))
-        ):
-            raise OutOfField
+        if len(self.terms) > 1 and len(right) > 1:
+            _limit_product(self.terms, right)
         return ClosedForm(
             (monomial, a * b * c)
             for first, a in self.terms.items()
@@ -96,30 +92,39 @@ class ClosedForm:
         if len(self.terms) == 1:
             ((monomial, coefficient),) = self.terms.items()
             return ClosedForm((m, c / coefficient) for m, c in _monomials(1 / monomial))
-        if not any(m.has(sp.I) for m in self.terms):
+        if not any(monomial.has(sp.I) for monomial in self.terms):
             return ClosedForm(_monomials(1 / self.real_part()))
-        polar = {_polar(m): c for m, c in self.terms.items()}
-        order = lcm(*(turns.denominator for _, _, turns in polar))
-        if order <= _LARGEST_INVERTED_ORDER and all(key[:2] == (1, 0) for key in polar):
-            # In a small cyclotomic field the inverse is a polynomial, which reduces further.
-            roots = fmpq_poly([0])
-            for monomial, c in self.terms.items():
-                roots += c * fmpq_poly([0, 1]) ** int(_polar(monomial)[2] * order)
-            common, inverse, _ = roots.xgcd(fmpq_poly(fmpz_poly.cyclotomic(order)))
-            if common != 1:
-                raise OutOfField
-            turn = 2 * sp.pi * sp.I / order
-            return ClosedForm(
-                (m, c * d)
-                for k, c in enumerate(inverse.coeffs())
-                for m, d in _monomials(sp.exp(k * turn))
-            )
-        conjugate = ClosedForm(
-            (m, c * k)
-            for monomial, c in self.terms.items()
-            for m, k in _monomials(monomial.xreplace({sp.I: -sp.I}))
+        polars = [_polar(monomial) for monomial in self.terms]
+        order = lcm(*(polar.turns.denominator for polar in polars))
+        roots_of_unity = all(polar.modulus == 1 and polar.angle == 0 for polar in polars)
+        if roots_of_unity and order <= _LARGEST_INVERTED_ORDER:
+            return self._cyclotomic_inverse(order)
+        conjugate = self._conjugate()
+        squared_modulus = (self * conjugate).real_part()
+        return conjugate * ClosedForm(_monomials(1 / squared_modulus))
+
+    def _cyclotomic_inverse(self, order: int) -> ClosedForm:
+        """In a small cyclotomic field the inverse is a polynomial, which reduces further."""
+        root = fmpq_poly([0, 1])
+        polynomial = fmpq_poly([0])
+        for monomial, coefficient in self.terms.items():
+            polynomial += coefficient * root ** int(_polar(monomial).turns * order)
+        common, inverse, _ = polynomial.xgcd(fmpq_poly(fmpz_poly.cyclotomic(order)))
+        if not common.is_one():
+            raise OutOfField
+        turn = 2 * sp.pi * sp.I / order
+        return ClosedForm(
+            (m, c * d)
+            for k, c in enumerate(inverse.coeffs())
+            for m, d in _monomials(sp.exp(k * turn))
         )
-        return conjugate * ClosedForm(_monomials(1 / (self * conjugate).real_part()))
+
+    def _conjugate(self) -> ClosedForm:
+        return ClosedForm(
+            (m, c * d)
+            for monomial, c in self.terms.items()
+            for m, d in _monomials(monomial.xreplace({sp.I: -sp.I}))
+        )
 
     def real_part(self) -> sp.Expr:
         """The real part, with sums of roots of unity reduced so that a zero shows as 0."""
@@ -137,11 +142,25 @@ class ClosedForm:
         )
 
 
+def _limit_product(left: Collection[sp.Expr], right: Collection[sp.Expr]) -> None:
+    """Decline to multiply out two long sums of monomials."""
+    count = len(left) * len(right)
+    if count > _MOST_PRODUCTS:
+        raise OutOfField
+    # Powers of a letter collect again; exponentials seldom do.
+    if count > _MANY_PRODUCTS and any(monomial.has(sp.exp) for monomial in (*left, *right)):
+        raise OutOfField
+
+
 def _monomials(expr: sp.Expr) -> tuple[tuple[sp.Expr, fmpq], ...]:
-    # Where exponentials merge into -I, SymPy leaves a product inside the product.
-    terms = (sp.Mul(*sp.Mul.make_args(term)) for term in sp.Add.make_args(expr))
-    pairs = (term.as_coeff_Mul(rational=True) for term in terms)
-    return tuple((monomial, to_fmpq(coefficient)) for coefficient, monomial in pairs)
+    """The terms of a sum, each as a monomial and its rational coefficient."""
+    terms = []
+    for term in sp.Add.make_args(expr):
+        # Where exponentials merge into -I, SymPy leaves a product inside the product.
+        flat = sp.Mul(*sp.Mul.make_args(term))
+        coefficient, monomial = flat.as_coeff_Mul(rational=True)
+        terms.append((monomial, to_fmpq(cast(sp.Rational, coefficient))))
+    return tuple(terms)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -151,18 +170,20 @@ def _times(first: sp.Expr, second: sp.Expr) -> tuple[tuple[sp.Expr, fmpq], ...]:
 
 @lru_cache(maxsize=1 << 14)
 def _parse(expr: sp.Expr) -> ClosedForm:
-    if expr.is_Add:
+    if isinstance(expr, sp.Add):
         return ClosedForm(term for arg in expr.args for term in _parse(arg).terms.items())
-    if expr.is_Mul:
+    if isinstance(expr, sp.Mul):
         product = ClosedForm.of(1)
         for arg in expr.args:
             product *= _parse(arg)
         return product
-    if expr.is_Pow and expr.exp.is_Integer:
+    if isinstance(expr, sp.Pow) and expr.exp.is_Integer:
         base = _parse(expr.base)
         return (base if expr.exp > 0 else base.inverse()) ** abs(int(expr.exp))
     if isinstance(expr, sp.sin | sp.cos):
-        wave, mirror = (_parse(sp.exp(k * sp.I * expr.args[0])) for k in (1, -1))
+        (angle,) = arguments(expr)
+        wave = _parse(sp.exp(sp.I * angle))
+        mirror = _parse(sp.exp(-sp.I * angle))
         if isinstance(expr, sp.cos):
             return (wave + mirror) / 2
         return (wave - mirror) * (-sp.I / 2)
@@ -174,21 +195,29 @@ def _parse(expr: sp.Expr) -> ClosedForm:
     return ClosedForm(_monomials(expr))
 
 
-def _polar(monomial: sp.Expr) -> tuple[sp.Expr, sp.Expr, Fraction]:
-    """(r, angle, turns) with monomial = r exp(i angle) exp(2 pi i turns)."""
-    modulus, angle = sp.S.One, sp.S.Zero
+class _Polar(NamedTuple):
+    """The monomial modulus exp(i angle) exp(2 pi i turns)."""
+
+    modulus: sp.Expr
+    angle: sp.Expr
+    turns: Fraction
+
+
+def _polar(monomial: sp.Expr) -> _Polar:
+    modulus: sp.Expr = sp.S.One
+    angle: sp.Expr = sp.S.Zero
     for factor in sp.Mul.make_args(monomial):
         if factor == sp.I:
             angle += sp.pi / 2
-        elif isinstance(factor, sp.exp) and not (factor.args[0] / sp.I).has(sp.I):
-            angle += factor.args[0] / sp.I
+        elif isinstance(factor, sp.exp) and not (factor.exp / sp.I).has(sp.I):
+            angle += factor.exp / sp.I
         elif factor.has(sp.I):
             raise OutOfField
         else:
             modulus *= factor
-    half_turns = angle.as_coefficients_dict().get(sp.pi, sp.S.Zero)
+    half_turns: sp.Rational = angle.as_coefficients_dict().get(sp.pi, sp.S.Zero)
     turns = Fraction(int(half_turns.p), 2 * int(half_turns.q)) % 1
-    return modulus, angle - half_turns * sp.pi, turns
+    return _Polar(modulus, angle - half_turns * sp.pi, turns)
 
 
 def _reduced(roots: dict[Fraction, fmpq]) -> dict[Fraction, fmpq]:
@@ -213,53 +242,64 @@ def cancel_powers_of_e(expr: sp.Expr) -> sp.Expr:
     root = lcm(*(int(exponent.q) for exponent in exponents))
     if root * max(map(abs, exponents)) > _HIGHEST_CANCELLED_DEGREE:
         return expr
-    one, t = fmpq_poly([1]), fmpq_poly([0, 1])
-
-    def ratio(node: sp.Expr) -> tuple[fmpq_poly, fmpq_poly]:
-        if node.is_Rational:
-            return one * to_fmpq(node), one
-        if node.is_Add or node.is_Mul:
-            top, bottom = ratio(node.args[0])
-            for a, b in map(ratio, node.args[1:]):
-                top, bottom = top * b + a * bottom if node.is_Add else top * a, bottom * b
-                common = top.gcd(bottom)
-                top, bottom = top // common, bottom // common
-            return top, bottom
-        base, power = node.as_base_exp()
-        if base is sp.E:
-            top, bottom, power = t, one, power * root
-        elif node.is_Pow and power.is_Integer:
-            top, bottom = ratio(base)
-        else:
-            raise OutOfField
-        top, bottom = top ** abs(int(power)), bottom ** abs(int(power))
-        return (top, bottom) if power > 0 else (bottom, top)
-
     try:
-        top, bottom = ratio(expr)
+        top, bottom = _as_quotient(expr, root)
     except OutOfField:
         return expr
+    # Both sides are divided by the lowest term of the denominator, which then starts with 1.
     low, scale = next((k, c) for k, c in enumerate(bottom.coeffs()) if c)
-    above, below = (
-        sp.Add(
-            *(
-                to_rational(c / scale) * sp.exp(sp.Rational(k - low, root))
-                for k, c in enumerate(part.coeffs())
-                if c
-            )
-        )
-        for part in (top, bottom)
-    )
-    return min(expr, above / below, key=sp.count_ops)
+
+    def in_powers_of_e(polynomial: fmpq_poly) -> sp.Expr:
+        terms = [
+            to_rational(c / scale) * sp.exp(sp.Rational(k - low, root))
+            for k, c in enumerate(polynomial.coeffs())
+            if c
+        ]
+        return sp.Add(*terms)
+
+    return _shorter(expr, in_powers_of_e(top) / in_powers_of_e(bottom))
+
+
+def _as_quotient(expr: sp.Expr, root: int) -> tuple[fmpq_poly, fmpq_poly]:
+    """Numerator and denominator in lowest terms, as polynomials in exp(1 / root)."""
+    if isinstance(expr, sp.Rational):
+        return fmpq_poly([to_fmpq(expr)]), fmpq_poly([1])
+    if isinstance(expr, sp.Add | sp.Mul):
+        top, bottom = _as_quotient(expr.args[0], root)
+        for arg in expr.args[1:]:
+            arg_top, arg_bottom = _as_quotient(arg, root)
+            top = top * arg_bottom + arg_top * bottom if expr.is_Add else top * arg_top
+            bottom = bottom * arg_bottom
+            common = top.gcd(bottom)
+            top, bottom = top // common, bottom // common
+        return top, bottom
+    base, exponent = expr.as_base_exp()
+    if base is sp.E:
+        top, bottom = fmpq_poly([0, 1]), fmpq_poly([1])
+        power = int(exponent * root)
+    elif expr.is_Pow and exponent.is_Integer:
+        top, bottom = _as_quotient(base, root)
+        power = int(exponent)
+    else:
+        raise OutOfField
+    if power > 0:
+        return top**power, bottom**power
+    return bottom**-power, top**-power
+
+
+def _shorter(first: sp.Expr, second: sp.Expr) -> sp.Expr:
+    return second if sp.count_ops(second) < sp.count_ops(first) else first
 
 
 def tidy(expr: sp.Expr) -> sp.Expr:
     """The shorter of ``expr`` and its factored form."""
-    if expr.is_Rational or sp.count_ops(expr) > (400 if expr.atoms(sp.Function) else 20_000):
+    if expr.is_Rational:
+        return expr
+    functions = expr.atoms(sp.Function)
+    longest_factored = 400 if functions else 20_000
+    if len(functions) > 6 or sp.count_ops(expr) > longest_factored:
         return expr
     # SymPy would read exp(1) as the 1024th power of exp(1/1024), and factor that polynomial.
-    hidden = {atom: sp.Dummy() for atom in sorted(expr.atoms(sp.Function), key=str)}
-    if len(hidden) > 6:
-        return expr
-    factored = sp.factor(expr.xreplace(hidden)).xreplace({d: a for a, d in hidden.items()})
-    return min(expr, factored, key=sp.count_ops)
+    hidden = {function: sp.Dummy() for function in sorted(functions, key=str)}
+    restored = {dummy: function for function, dummy in hidden.items()}
+    return _shorter(expr, sp.factor(expr.xreplace(hidden)).xreplace(restored))

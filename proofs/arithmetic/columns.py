@@ -19,7 +19,7 @@ from flint import acb, acb_mat, fmpq, fmpz
 from numpy.typing import NDArray
 
 from proofs.arithmetic.closed_forms import ClosedForm
-from proofs.arithmetic.fields import ClosedForms, Field, Rationals, Scalar
+from proofs.arithmetic.fields import ClosedForms, Field, Rationals, Scalar, as_fmpq
 
 Array: TypeAlias = NDArray[Any]
 
@@ -27,7 +27,7 @@ RESIDUES_FROM = 200_000
 """Entries from which loading the compiled loops pays."""
 
 
-def objects(values: Sequence[Any]) -> Array:
+def objects(values: Sequence[object]) -> Array:
     array = np.empty(len(values), dtype=object)
     array[:] = values
     return array
@@ -42,7 +42,7 @@ class Table:
 
     @cached_property
     def denominator(self) -> int:
-        return int(reduce(fmpz.lcm, {fmpq(entry).q for entry in self.entries.flat}))
+        return int(reduce(fmpz.lcm, {as_fmpq(entry).q for entry in self.entries.flat}))
 
     @cached_property
     def numerators(self) -> Array:
@@ -103,13 +103,14 @@ class Inner(Column):
     def values(self) -> Array:
         height = len(self.right.entries)
         pairs, codes = np.unique(self.left_codes * height + self.right_codes, return_inverse=True)
-        if isinstance(self.left.entries[0, -1], acb) and len(self.left.entries) * height < 8 * len(
-            pairs
-        ):
-            left, right = (acb_mat(table.entries.tolist()) for table in (self.left, self.right))
+        # Where a fair share of all pairs of rows is wanted, one product of ball matrices is faster.
+        dense = len(self.left.entries) * height < 8 * len(pairs)
+        if dense and isinstance(self.left.entries[0, -1], acb):
+            left = acb_mat(self.left.entries.tolist())
+            right = acb_mat(self.right.entries.tolist())
             return np.asarray(objects((left * right.transpose()).entries())[pairs][codes])
         columns = zip(self.left.entries.T, self.right.entries.T)
-        total = sum(left[pairs // height] * right[pairs % height] for left, right in columns)
+        total = sum(a[pairs // height] * b[pairs % height] for a, b in columns)
         return np.asarray(total)[codes]
 
 
@@ -128,7 +129,8 @@ class Spline(Column):
     def values(self) -> Array:
         distinct, codes = np.unique(self.arguments, return_inverse=True)
         pieces = np.searchsorted(self.starts, distinct, side="right") - 1
-        total, points = objects([0] * len(distinct)), distinct.astype(object)
+        points = distinct.astype(object)
+        total = objects([0] * len(distinct))
         for column in self.coefficients.numerators.T[::-1]:
             total = total * points + column[pieces]
         return objects([fmpq(v, self.coefficients.denominator) for v in total])[codes]
@@ -159,12 +161,13 @@ def sum_of_products(field: Field, columns: Sequence[Column], counts: Array, work
 
 def _sum_by_classes(field: Field, columns: Sequence[Column], counts: Array) -> Scalar:
     """Closed forms are dear, so pairs with the same factors are multiplied out once."""
-    classes: dict[tuple[Scalar, ...], int] = {}
+    classes: dict[tuple[ClosedForm, ...], int] = {}
     for count, *factors in zip(counts.tolist(), *(column.values() for column in columns)):
         classes[tuple(factors)] = classes.get(tuple(factors), 0) + count
     for key in classes:
         # Products of exponentials are new each time; other products come from a cache.
         fresh = any(monomial.has(sp.exp) for factor in key for monomial in factor.terms)
-        field.spend(prod(len(factor.terms) for factor in key) * (20 if fresh else 1))
+        monomials = prod([len(factor.terms) for factor in key])
+        field.spend(monomials * (20 if fresh else 1))
     parts = (reduce(ClosedForm.__mul__, key, ClosedForm.of(n)) for key, n in classes.items())
     return ClosedForm(term for part in parts for term in part.terms.items())

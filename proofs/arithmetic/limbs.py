@@ -8,7 +8,7 @@ from itertools import accumulate
 from operator import mul
 
 import numpy as np
-from numba import int64, uint64
+from numpy import int64, uint64
 
 from proofs.arithmetic.columns import Array
 from proofs.arithmetic.compilation import compiled

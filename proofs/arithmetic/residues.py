@@ -5,7 +5,7 @@ Chinese remainder theorem. Products are Montgomery's: each divides by 2^64, whic
 at the end.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from math import prod
 from typing import Any
@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpz
 from llvmlite import ir
-from numba import types, uint64
+from numba import types
 from numba.extending import intrinsic
+from numpy import uint64
 
 from proofs.arithmetic.columns import Array, Column, Inner, Lookup, Spline, Table
 from proofs.arithmetic.compilation import compiled
@@ -22,21 +23,34 @@ from proofs.arithmetic.limbs import sum_by_limbs
 
 _WORD = 1 << 64
 
-# Once a block this large was freed, glibc keeps each batch's memory instead of handing it back to
-# the system. Faulting it in again would double the time.
-np.empty(1 << 21)
+
+@cache
+def _keep_batch_memory() -> None:
+    """Free one large block, once.
+
+    After that glibc keeps each batch's memory instead of handing it back to the system. Faulting
+    it in again would double the time.
+    """
+    np.empty(1 << 21)
 
 
 def sum_by_residues(columns: Sequence[Column], counts: Array) -> fmpq:
     """The same value as the plain path of ``sum_of_products``."""
+    _keep_batch_memory()
     factors = [_Factor(column) for column in columns]
     denominator = prod(factor.denominator for factor in factors)
     words = [factor.words.view(np.int64) for factor in factors if factor.words is not None]
     if len(words) == len(factors):
         peaks = [int(counts.max()), *(factor.bound for factor in factors)]
         return fmpq(sum_by_limbs([counts, *words], peaks), denominator)
+    return fmpq(_signed_numerator(factors, counts), denominator)
+
+
+def _signed_numerator(factors: Sequence["_Factor"], counts: Array) -> int:
+    # The factor 2 leaves room for the sign.
     bound = 2 * int(counts.sum()) * prod(factor.bound for factor in factors)
-    numerator, modulus = 0, 1
+    numerator = 0
+    modulus = 1
     for index in range(bound.bit_length() // 61 + 1):
         prime = _prime(index)
         running = counts.astype(np.uint64)
@@ -44,9 +58,7 @@ def sum_by_residues(columns: Sequence[Column], counts: Array) -> fmpq:
         residue = int(_sum(running, np.uint64(prime))) * pow(_WORD, divisions, prime)
         numerator += modulus * ((residue - numerator) * pow(modulus, -1, prime) % prime)
         modulus *= prime
-    if 2 * numerator > modulus:
-        numerator -= modulus
-    return fmpq(numerator, denominator)
+    return numerator - modulus if 2 * numerator > modulus else numerator
 
 
 @cache
@@ -66,7 +78,8 @@ class _Factor:
             column = Lookup(Table([[value] for value in column.values()]), np.arange(len(column)))
         self.column = column
         if isinstance(column, Lookup):
-            self.denominator, self.bound = column.table.denominator, column.table.largest
+            self.denominator = column.table.denominator
+            self.bound = column.table.largest
         elif isinstance(column, Inner):
             self.denominator = column.left.denominator * column.right.denominator
             self.bound = column.left.largest * column.right.largest * column.left.entries.shape[1]
@@ -82,7 +95,8 @@ class _Factor:
 
     def multiply(self, running: Array, prime: int) -> int:
         """Multiply ``running`` by the column; return how often that divided by 2^64."""
-        column, moduli = self.column, (np.uint64(prime), np.uint64(pow(prime, -1, _WORD)))
+        column = self.column
+        moduli = np.uint64(prime), np.uint64(pow(prime, -1, _WORD))
         if self.words is not None:
             _times_words(running, self.words, *moduli)
         elif isinstance(column, Lookup):
@@ -99,11 +113,12 @@ class _Factor:
         return 1
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _high(typing_context: Any, a: Any, b: Any) -> Any:
+def _define_high(typing_context: object, a: object, b: object) -> tuple[object, object]:
     """The upper word of a 128-bit product, which Numba has no operator for."""
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def generate(
+        context: object, builder: Any, signature: object, args: Sequence[object]
+    ) -> object:
         wide = ir.IntType(128)
         product = builder.mul(builder.zext(args[0], wide), builder.zext(args[1], wide))
         return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
@@ -111,25 +126,28 @@ def _high(typing_context: Any, a: Any, b: Any) -> Any:
     return types.uint64(types.uint64, types.uint64), generate
 
 
+_high: Callable[[uint64, uint64], uint64] = intrinsic(_define_high)
+
+
 @compiled
-def _montgomery(a: Any, b: Any, prime: Any, inverse: Any) -> Any:
+def _montgomery(a: uint64, b: uint64, prime: uint64, inverse: uint64) -> uint64:
     """a b / 2^64 modulo the prime, for a below the prime and any word b."""
     difference = _high(a, b) - _high(a * b * inverse, prime)
     return min(difference, difference + prime)
 
 
 @compiled
-def _plus(a: Any, b: Any, prime: Any) -> Any:
+def _plus(a: uint64, b: uint64, prime: uint64) -> uint64:
     return min(a + b, a + b - prime)
 
 
 @compiled
-def _piece(starts: Array, argument: Any) -> Any:
+def _piece(starts: Array, argument: uint64) -> int | np.intp:
     return 0 if len(starts) == 1 else np.searchsorted(starts, argument, side="right") - 1
 
 
 @compiled
-def _sum(running: Array, prime: Any) -> Any:
+def _sum(running: Array, prime: uint64) -> uint64:
     total = uint64(0)
     for value in running:
         total = _plus(total, value, prime)
@@ -156,21 +174,29 @@ def _spline_words(coefficients: Array, starts: Array, arguments: Array) -> Array
 
 
 @compiled
-def _times_words(running: Array, words: Array, prime: Any, inverse: Any) -> None:
+def _times_words(running: Array, words: Array, prime: uint64, inverse: uint64) -> None:
     for i in range(len(running)):
         # Adding the prime makes a negative word positive.
         running[i] = _montgomery(running[i], words[i] + prime, prime, inverse)
 
 
 @compiled
-def _times_lookup(running: Array, table: Array, codes: Array, prime: Any, inverse: Any) -> None:
+def _times_lookup(
+    running: Array, table: Array, codes: Array, prime: uint64, inverse: uint64
+) -> None:
     for i in range(len(running)):
         running[i] = _montgomery(running[i], table[codes[i], 0], prime, inverse)
 
 
 @compiled
 def _times_inner(
-    running: Array, left: Array, rows: Array, right: Array, others: Array, prime: Any, inverse: Any
+    running: Array,
+    left: Array,
+    rows: Array,
+    right: Array,
+    others: Array,
+    prime: uint64,
+    inverse: uint64,
 ) -> None:
     for i in range(len(running)):
         total = uint64(0)
@@ -182,7 +208,7 @@ def _times_inner(
 
 @compiled
 def _times_spline(
-    running: Array, lifted: Array, starts: Array, arguments: Array, prime: Any, inverse: Any
+    running: Array, lifted: Array, starts: Array, arguments: Array, prime: uint64, inverse: uint64
 ) -> None:
     for i in range(len(running)):
         piece, value = _piece(starts, arguments[i]), uint64(0)

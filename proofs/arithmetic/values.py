@@ -7,7 +7,7 @@ from math import ceil, inf, lcm, log2
 from typing import Literal
 
 import sympy as sp
-from flint import acb, arb
+from flint import arb
 
 from proofs.arithmetic.balls import (
     digits_of_constant,
@@ -15,16 +15,19 @@ from proofs.arithmetic.balls import (
     is_shown_zero,
     precision,
     to_fraction,
+    to_sympy,
 )
 from proofs.arithmetic.closed_forms import cancel_powers_of_e, tidy
 from proofs.arithmetic.fields import (
     Balls,
     ClosedForms,
+    Exact,
     Field,
     FinerResidues,
     Formulas,
     Rationals,
     Scalar,
+    as_acb,
     to_expression,
 )
 from proofs.errors import OutOfField, Refusal, TooLarge, Undecided
@@ -46,8 +49,8 @@ class Value:
     radius: Fraction = Fraction(0)
 
     @staticmethod
-    def exactly(expr: sp.Expr) -> "Value":
-        return Value("exact", sp.sympify(expr))
+    def exactly(expr: Exact) -> "Value":
+        return Value("exact", to_sympy(expr))
 
     @staticmethod
     def within(ball: arb) -> "Value":
@@ -63,10 +66,14 @@ class Value:
         """
         if self.expr is None:
             return self.midpoint, self.radius
-        if self.expr.is_Rational:
+        if isinstance(self.expr, sp.Rational):
             return Fraction(int(self.expr.p), int(self.expr.q)), Fraction(0)
-        value = Value.within(digits_of_constant(self.expr, ceil(digits * log2(10)) + 10))
+        value = Value.within(digits_of_constant(self.expr, _bits_for(digits)))
         return value.midpoint, value.radius
+
+
+def _bits_for(digits: int) -> int:
+    return ceil(digits * log2(10)) + 10
 
 
 def derive(derivation: Derivation, digits: int) -> list[Value]:
@@ -82,33 +89,33 @@ def derive(derivation: Derivation, digits: int) -> list[Value]:
 
 
 def _useful(expr: sp.Expr) -> sp.Expr:
-    if not expr.is_Rational:
-        if sp.count_ops(expr) > 30 * _LONGEST_USEFUL_FORM:
-            raise OutOfField
-        with precision(4096):
-            ball = enclose(expr)
-        # Not finite: a denominator was zero in disguise.
-        if not ball.is_finite():
-            raise OutOfField
-        expr = cancel_powers_of_e(expr)
-        if sp.count_ops(expr) > _LONGEST_USEFUL_FORM:
-            raise OutOfField
-        if ball.contains(0) and is_shown_zero(expr):
-            return sp.S.Zero
+    """A short form of ``expr``. Raises ``OutOfField`` where an enclosure would serve better."""
+    if expr.is_Rational:
+        return expr
+    if sp.count_ops(expr) > 30 * _LONGEST_USEFUL_FORM:
+        raise OutOfField
+    with precision(4096):
+        ball = enclose(expr)
+    # Not finite: a denominator was zero in disguise.
+    if not ball.is_finite():
+        raise OutOfField
+    expr = cancel_powers_of_e(expr)
+    if sp.count_ops(expr) > _LONGEST_USEFUL_FORM:
+        raise OutOfField
+    if ball.contains(0) and is_shown_zero(expr):
+        return sp.S.Zero
     return tidy(expr)
 
 
 def certify(derivation: Derivation, digits: int) -> list[Value]:
     """Enclosures, with the precision raised until each has ``digits`` digits or looks like 0."""
-    goal = ceil(digits * log2(10)) + 10
-    bits, blind_rounds = goal + 24, 0
+    goal = _bits_for(digits)
+    bits = goal + 24
+    blind_rounds = 0  # those in which some ball had no right bit to extrapolate from
     for _ in range(8):
-        field, singular = Balls(bits), False
-        with precision(bits + 128):
-            try:
-                balls = [acb(value).real for value in derivation(field)]
-            except ZeroDivisionError:
-                balls, singular = [arb.nan()], True
+        field = Balls(bits)
+        enclosures = _enclosures(derivation, field)
+        balls = [arb.nan()] if enclosures is None else enclosures
         lacking = max((_bits_lacking(ball, goal) for ball in balls), default=0)
         if lacking <= 0:
             break
@@ -121,15 +128,26 @@ def certify(derivation: Derivation, digits: int) -> list[Value]:
         if small and blind_rounds:
             break
         blind_rounds += 1
+        # An approximation's cost grows steeply with the bits, so it gets fewer and shorter steps.
         bits += 32 if field.approximated else bits
-        if blind_rounds > (1 if field.approximated and not finite else 4):
+        most_blind_rounds = 1 if field.approximated and not finite else 4
+        if blind_rounds > most_blind_rounds:
             break
-    if singular:
+    if enclosures is None:
         raise Undecided(
             "a linear system is singular or nearly so, which enclosures cannot settle; the design "
             "may integrate a control, or a combination of controls, exactly, so leave that one out"
         )
     return [Value.within(ball) for ball in balls]
+
+
+def _enclosures(derivation: Derivation, field: Balls) -> list[arb] | None:
+    """None if a linear system could not be shown to be regular."""
+    with precision(field.bits + 128):
+        try:
+            return [as_acb(value).real for value in derivation(field)]
+        except ZeroDivisionError:
+            return None
 
 
 def _bits_lacking(ball: arb, goal: int) -> float:
@@ -148,12 +166,27 @@ def derive_formula(
     Breaks of the integrand split the sizes into residue classes. Sizes too small for the
     general argument are derived one by one, and listed where they differ.
     """
+    classes, general_from = _residue_classes(derivation_at, letter)
+    if general_from > _MOST_SMALL_SIZES:
+        raise TooLarge(f"the formula holds only from {letter} = {general_from}; give it a value")
+    small = {size: derive(derivation_at(size), 20) for size in range(1, general_from)}
+    formulas = []
+    for k, forms in enumerate(zip(*classes)):
+        at_small_sizes = {size: values[k] for size, values in small.items()}
+        formulas.append(Value.exactly(_by_cases(letter, forms, at_small_sizes)))
+    return formulas
+
+
+def _residue_classes(
+    derivation_at: Callable[[int | sp.Symbol], Derivation], letter: sp.Symbol
+) -> tuple[list[list[sp.Expr]], int]:
+    """The results in each residue class of the size, and the size from which they all hold."""
     modulus = 1
     while True:
         try:
             fields = [Formulas(letter, residue, modulus) for residue in range(modulus)]
             classes = [[to_expression(v) for v in derivation_at(letter)(f)] for f in fields]
-            break
+            return classes, max(2, *(field.valid_from for field in fields))
         except FinerResidues as finer:
             modulus = lcm(modulus, finer.modulus)
             if modulus > _MOST_RESIDUE_CLASSES:
@@ -166,14 +199,6 @@ def derive_formula(
                 f"a formula in {letter} needs piecewise polynomial, exponential or trigonometric "
                 f"factors, and must not grow too long; give {letter} a value"
             ) from None
-    general_from = max(2, *(field.valid_from for field in fields))
-    if general_from > _MOST_SMALL_SIZES:
-        raise TooLarge(f"the formula holds only from {letter} = {general_from}; give it a value")
-    small = {size: derive(derivation_at(size), 20) for size in range(1, general_from)}
-    return [
-        Value.exactly(_by_cases(letter, forms, {size: row[k] for size, row in small.items()}))
-        for k, forms in enumerate(zip(*classes))
-    ]
 
 
 def _by_cases(letter: sp.Symbol, forms: Sequence[sp.Expr], small: dict[int, Value]) -> sp.Expr:
