@@ -5,17 +5,21 @@ from itertools import accumulate
 from math import prod
 
 from proofs.arithmetic.columns import Array, Column
-from proofs.arithmetic.fields import Exact, Field, Scalar, exact
-from proofs.designs.design import Design, Exchangeable, Symmetry
+from proofs.arithmetic.fields import Field, Scalar, exact
+from proofs.designs.design import Design, Exchangeable, Size, Symmetry
 from proofs.functions.separation import Product
 from proofs.pair_laws.cells import without
 
 
 class _SideBySide(Design):
     def __init__(self, parts: Sequence[Design]) -> None:
-        self.parts, self.n, self.s = tuple(parts), parts[0].n, sum(part.s for part in parts)
-        for flag in ("uniform", "coordinatewise", "shift_invariant", "reflection_transposes"):
-            setattr(self, flag, all(getattr(part, flag) for part in parts))
+        self.parts = tuple(parts)
+        self.n = parts[0].n
+        self.s = sum(part.s for part in parts)
+        self.uniform = all(part.uniform for part in parts)
+        self.coordinatewise = all(part.coordinatewise for part in parts)
+        self.shift_invariant = all(part.shift_invariant for part in parts)
+        self.reflection_transposes = all(part.reflection_transposes for part in parts)
 
     def effort(self) -> int:
         return max(part.effort() for part in self.parts)
@@ -76,7 +80,8 @@ class Join(_SideBySide):
         return first if alike else None
 
     def effort(self) -> int:
-        return super().effort() * (1 if self.symmetry or len(self._ordered) == 1 else self.n)
+        one_row_serves = self.symmetry or len(self._ordered) == 1
+        return super().effort() * (1 if one_row_serves else self.point_count)
 
     @property
     def transitive(self) -> bool:
@@ -125,10 +130,14 @@ def join(parts: Sequence[Design]) -> Design:
 
 
 class FirstRows(Design):
-    def __init__(self, whole: Design, n: Exact) -> None:
-        self.whole, self.n, self.s = whole, n, whole.s
-        for flag in ("uniform", "coordinatewise", "shift_invariant", "reflection_transposes"):
-            setattr(self, flag, getattr(whole, flag))
+    def __init__(self, whole: Design, n: Size) -> None:
+        self.whole = whole
+        self.n = n
+        self.s = whole.s
+        self.uniform = whole.uniform
+        self.coordinatewise = whole.coordinatewise
+        self.shift_invariant = whole.shift_invariant
+        self.reflection_transposes = whole.reflection_transposes
 
     @property
     def symmetry(self) -> Symmetry | None:

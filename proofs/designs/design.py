@@ -46,29 +46,35 @@ class Symmetry:
     Element i, in the mixed radix of the cyclic factors, is point ``order[i]`` (or i).
     """
 
-    radices: tuple[int, ...]
+    radices: tuple[Size, ...]
     order: Array | None = None
 
     def _relabelled(self, permutation: Array) -> Array:
-        return (
-            permutation if self.order is None else self.order[permutation[np.argsort(self.order)]]
-        )
+        if self.order is None:
+            return permutation
+        return self.order[permutation[np.argsort(self.order)]]
 
     def translations(self) -> list[Array]:
         """Equation 9 of Ben-Ameur, L'Ecuyer and Lemieux (2004), with d = 1."""
-        i, block, found = np.arange(prod(self.radices)), 1, []
-        for radix in self.radices:
-            found.append(self._relabelled((i + block) % (block * radix) + i - i % (block * radix)))
-            block *= radix
-        return found
+        radices = [int(radix) for radix in self.radices]
+        i = np.arange(prod(radices))
+        block = 1
+        moves = []
+        for radix in radices:
+            cycle = block * radix
+            moves.append(self._relabelled((i + block) % cycle + i - i % cycle))
+            block = cycle
+        return moves
 
     def inversion(self) -> Array:
-        i = np.arange(prod(self.radices))
-        total, block = 0 * i, 1
-        for radix in self.radices:
-            total += -(i // block) % radix * block
+        radices = [int(radix) for radix in self.radices]
+        i = np.arange(prod(radices))
+        inverse = np.zeros_like(i)
+        block = 1
+        for radix in radices:
+            inverse += -(i // block) % radix * block
             block *= radix
-        return self._relabelled(total)
+        return self._relabelled(inverse)
 
 
 class Design(ABC):
@@ -115,9 +121,10 @@ class Design(ABC):
 
     def pairs(self, rows: int) -> tuple[int, Iterable[Batch]]:
         """How many pairs stand for all n^2, and those pairs in batches of about ``rows``."""
+        n = self.point_count
         if self.symmetry:
-            return self.n, first_row(self.n, rows)
-        return self.n**2, all_pairs(self.n, rows)
+            return n, first_row(n, rows)
+        return n * n, all_pairs(n, rows)
 
     def effort(self) -> int:
         """Roughly the cost of ``pair_mean`` for each coordinate, in fast-path kernel values."""
@@ -125,12 +132,8 @@ class Design(ABC):
 
     def pair_mean(self, field: Field, f: Product, g: Product) -> Scalar:
         """The mean over all i and j of E[f(u_i) g(u_j)]."""
-        self._needs_points()
-        return self._mean_over(field, f, g, *self.pairs(batch_rows(len(f) + len(g))))
-
-    def _needs_points(self) -> None:
-        if not isinstance(self.n, int):
-            raise Refusal("this design has no formula in its size; give the size a value")
+        work, batches = self.pairs(batch_rows(len(f) + len(g)))
+        return self._mean_over(field, f, g, work, batches)
 
     def _mean_over(
         self, field: Field, f: Product, g: Product, work: int, batches: Iterable[Batch]
@@ -141,14 +144,13 @@ class Design(ABC):
         if work > MOST_PAIRS or entries > most:
             raise TooLarge(
                 f"this needs {work} pairs of points and {entries} kernel values, and the limits "
-                "are "
-                f"{MOST_PAIRS} and {most}; use fewer points, or sample it with `rqmc estimate`"
+                f"are {MOST_PAIRS} and {most}; use fewer points, or sample it with `estimate`"
             )
-        total, count = field.scalar(0), 0
+        total = field.scalar(0)
+        count = 0
         for first, second, counts in batches:
-            total += sum_of_products(
-                field, self.columns(field, f, g, first, second, work), counts, work
-            )
+            columns = self.columns(field, f, g, first, second, work)
+            total += sum_of_products(field, columns, counts, work)
             count += int(counts.sum())
         return total * field.scalar(Fraction(1, count))
 
@@ -156,9 +158,9 @@ class Design(ABC):
         """The mean over i of E[f(u_i) g(u_i)]."""
         if self.uniform:
             return prod((SAME.value(field, a, b) for a, b in aligned(f, g)), start=field.scalar(1))
-        self._needs_points()
-        batches = first_row(self.n, batch_rows(len(f) + len(g)))
-        return self._mean_over(field, f, g, self.n, (Batch(i, i, c) for _, i, c in batches))
+        n = self.point_count
+        batches = first_row(n, batch_rows(len(f) + len(g)))
+        return self._mean_over(field, f, g, n, (Batch(i, i, c) for _, i, c in batches))
 
     def mean(self, field: Field, f: Product) -> Scalar:
         """The mean over i of E[f(u_i)]."""

@@ -28,7 +28,8 @@ class DigitalShift(DigitalRandomization):
 
     def marginal(self, field: Field, j: int, f: sp.Expr, g: sp.Expr) -> Scalar | None:
         """A coordinate that fills its grid is a shifted lattice."""
-        if not self.coset or not isinstance(net := self.coset.group, Net):
+        net = self.coset.group if self.coset else None
+        if not isinstance(net, Net):
             return None
         rows = [list(row) for row in net.matrices[j]]
         if rows and nmod_mat(rows, net.base).rank() < len(rows):

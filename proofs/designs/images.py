@@ -33,8 +33,12 @@ class Images(Design):
     reflection_transposes = False
 
     def __init__(self, inner: Design, maps: int) -> None:
-        self.inner, self.maps, self.n, self.s = inner, maps, inner.n * maps, inner.s
-        self.uniform, self.coordinatewise = inner.uniform, inner.coordinatewise
+        self.inner = inner
+        self.maps = maps
+        self.n = inner.n * maps
+        self.s = inner.s
+        self.uniform = inner.uniform
+        self.coordinatewise = inner.coordinatewise
 
     @abstractmethod
     def image(self, a: int, j: int) -> sp.Expr:
@@ -74,12 +78,12 @@ class Images(Design):
     def columns(
         self, field: Field, f: Product, g: Product, first: Array, second: Array, work: int
     ) -> list[Column]:
-        (left, i), (right, j) = (
-            np.divmod(k, self.inner.n) for k in np.broadcast_arrays(first, second)
-        )
-        values, kinds = np.empty(len(i), dtype=object), left * self.maps + right
+        first_maps, i, second_maps, j = self._maps_and_points(first, second)
+        values = np.empty(len(i), dtype=object)
+        kinds = first_maps * self.maps + second_maps
         for kind in np.unique(kinds).tolist():
-            at, (a, b) = kinds == kind, divmod(kind, self.maps)
+            a, b = divmod(kind, self.maps)
+            at = kinds == kind
             columns = self.inner.columns(
                 field, self.pulled_back(f, a), self.pulled_back(g, b), i[at], j[at], work
             )
@@ -88,9 +92,15 @@ class Images(Design):
             values[at] = products(field, columns, int(at.sum()))
         return [Lookup(Table([[value] for value in values]), np.arange(len(values)))]
 
+    def _maps_and_points(self, first: Array, second: Array) -> tuple[Array, Array, Array, Array]:
+        """For both ends of each pair, the map and the inner design's point."""
+        first, second = np.broadcast_arrays(first, second)
+        a, i = np.divmod(first, self.inner.point_count)
+        b, j = np.divmod(second, self.inner.point_count)
+        return a, i, b, j
+
     def law_keys(self, first: Array, second: Array) -> list[Array]:
-        (a, i), (b, j) = (np.divmod(k, self.inner.n) for k in np.broadcast_arrays(first, second))
-        return self.keys(a, i, b, j)
+        return self.keys(*self._maps_and_points(first, second))
 
     def keys(self, a: Array, i: Array, b: Array, j: Array) -> list[Array]:
         return [a, b, *self.inner.law_keys(i, j)]
@@ -119,9 +129,10 @@ class Antithetic(Images):
 
     def permutations(self) -> list[Array] | None:
         """Those of Proposition 6 of Ben-Ameur, L'Ecuyer and Lemieux (2004)."""
-        group, half = self.inner.symmetry, self.inner.n
+        group = self.inner.symmetry
         if not group or not self.inner.reflection_transposes:
             return None
+        half = self.inner.point_count
         swap = np.concatenate([group.inversion() + half, group.inversion()])
         return [*(np.concatenate([move, move + half]) for move in group.translations()), swap]
 
@@ -158,7 +169,8 @@ class Copies(Images):
 
     def __init__(self, points: PointSet, inner: Design) -> None:
         super().__init__(inner, points.n)
-        self.points, self.shift_invariant = points, inner.shift_invariant
+        self.points = points
+        self.shift_invariant = inner.shift_invariant
         self.reflection_transposes = inner.shift_invariant and inner.reflection_transposes
         self.coset = additive_coset(points) if inner.shift_invariant else None
 
@@ -186,9 +198,10 @@ class Copies(Images):
 
     @property
     def symmetry(self) -> Symmetry | None:
-        inner, size = self.inner.symmetry, self.inner.n
+        inner = self.inner.symmetry
         if not self.coset or not inner:
             return None
+        size = self.inner.point_count
         outer = np.arange(self.maps) if self.coset.order is None else self.coset.order
         within = np.arange(size) if inner.order is None else inner.order
         return Symmetry(

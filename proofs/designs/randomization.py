@@ -21,8 +21,12 @@ from proofs.point_sets.words import WORD, digits_of
 
 
 class Randomization(Design):
+    n: int
+
     def __init__(self, points: PointSet) -> None:
-        self.points, self.n, self.s = points, points.n, points.s
+        self.points = points
+        self.n = points.n
+        self.s = points.s
 
     @abstractmethod
     def family(self, j: int) -> Family:
@@ -54,11 +58,10 @@ class Randomization(Design):
         return Symmetry(self.coset.group.radices, self.coset.order) if self.coset else None
 
     def effort(self) -> int:
-        return self.pairs(1)[0] * (
-            100
-            if max(self.points.denominators) > WORD
-            else 1 + self.points.denominators[0].bit_length() // 24
-        )
+        pairs, _ = self.pairs(1)
+        if max(self.points.denominators) > WORD:
+            return 100 * pairs  # numerators past a word are Python integers
+        return pairs * (1 + self.points.denominators[0].bit_length() // 24)
 
     def _laws(self, j: int, first: Array, second: Array) -> Array:
         return self.law(j, self.points.column(j, first), self.points.column(j, second))
@@ -108,17 +111,16 @@ class Randomization(Design):
 
     def pairs(self, rows: int) -> tuple[int, Iterable[Batch]]:
         whole = self.points.whole if isinstance(self.points, Head) else None
-        if (
-            not self.coset
-            and isinstance(whole, Lattice | Net)
-            and (coset := self.coset_of(whole))
-            and coset.order is None
-        ):
-            return whole.n, (
-                Batch(first, second, _differences_in_head(second, whole.radices, self.n))
-                for first, second, _ in first_row(whole.n, rows)
-            )
-        return super().pairs(rows)
+        if self.coset or not isinstance(whole, Lattice | Net):
+            return super().pairs(rows)
+        whole_coset = self.coset_of(whole)
+        if not whole_coset or whole_coset.order is not None:
+            return super().pairs(rows)
+        # The first points of a group differ by elements of that group, so those can be counted.
+        return whole.n, (
+            Batch(first, second, _differences_in_head(second, whole.radices, self.n))
+            for first, second, _ in first_row(whole.n, rows)
+        )
 
 
 def _unshared(field: Field, f: Product, g: Product) -> Scalar:
@@ -128,9 +130,12 @@ def _unshared(field: Field, f: Product, g: Product) -> Scalar:
 
 def _differences_in_head(differences: Array, radices: Sequence[int], n: int) -> Array:
     """How many pairs among the first n indices have each difference, digit by digit."""
-    counts, block = np.zeros(len(differences), dtype=np.int64), 1
+    counts = np.zeros(len(differences), dtype=np.int64)
+    block = 1
     for radix in radices:
-        d, full, rest = differences // block % radix, n // block % radix, n % block
+        d = differences // block % radix
+        full = n // block % radix
+        rest = n % block
         # The first n % (block * radix) indices are `full` whole blocks and a part of the next.
         both_whole = np.maximum(0, full - d) + np.maximum(0, full - (radix - d))
         one_whole = ((full + d) % radix < full).astype(np.int64) + ((full - d) % radix < full)

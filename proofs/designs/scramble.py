@@ -29,7 +29,8 @@ class Scramble(DigitalRandomization):
 
     def marginal(self, field: Field, j: int, f: sp.Expr, g: sp.Expr) -> Scalar | None:
         """The share of pairs with q digits in common is b^-rank of the first q rows."""
-        if not self.coset or not isinstance(net := self.coset.group, Net):
+        net = self.coset.group if self.coset else None
+        if not isinstance(net, Net):
             return None
         rows = [list(row) for row in net.matrices[j]]
         ranks = [

@@ -49,7 +49,9 @@ class ShiftedLatticeOfAnySize(Design):
     shift_invariant = True
 
     def __init__(self, n: sp.Symbol, vector: Sequence[int]) -> None:
-        self.n, self.s, self.vector = n, len(vector), tuple(vector)
+        self.n = n
+        self.s = len(vector)
+        self.vector = tuple(vector)
         if min(vector) < 1 or max(vector) > 64:
             raise TooLarge(
                 f"with a letter as size, the generating vector may hold 1 to 64; give {n} a value"

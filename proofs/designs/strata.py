@@ -7,8 +7,8 @@ from math import prod
 
 import sympy as sp
 
-from proofs.arithmetic.fields import Exact, Field, Scalar
-from proofs.designs.design import Exchangeable, aligned
+from proofs.arithmetic.fields import Field, Scalar
+from proofs.designs.design import Exchangeable, Size, aligned
 from proofs.functions.separation import Product
 from proofs.pair_laws.cells import INDEPENDENT, Cells, Midpoints, without
 from proofs.pair_laws.translations import SAME, Comb
@@ -19,7 +19,7 @@ class Independent(Exchangeable):
 
     shift_invariant = True
 
-    def __init__(self, n: Exact, s: int) -> None:
+    def __init__(self, n: Size, s: int) -> None:
         self.n, self.s = n, s
 
     def kernel(self, field: Field, f: sp.Expr, g: sp.Expr) -> Scalar:
@@ -51,7 +51,7 @@ class CenteredLatinHypercube(Independent):
     uniform = shift_invariant = False
 
     @property
-    def cells(self) -> Exact:
+    def cells(self) -> Size:
         return self.n
 
     def diagonal_mean(self, field: Field, f: Product, g: Product) -> Scalar:
@@ -67,15 +67,17 @@ class Center(CenteredLatinHypercube):
     """Every coordinate is 1/2."""
 
     @property
-    def cells(self) -> Exact:
+    def cells(self) -> Size:
         return 1
 
 
 class Stratified(Exchangeable):
     """One point in each of k^s cubes."""
 
-    def __init__(self, k: Exact, s: int) -> None:
-        self.k, self.n, self.s = k, k**s, s
+    def __init__(self, k: Size, s: int) -> None:
+        self.k = k
+        self.n = k**s
+        self.s = s
         self.coordinatewise = s == 1
 
     def apart(self, field: Field, f: Product, g: Product) -> Scalar:

@@ -10,8 +10,8 @@ from math import ceil, log
 import sympy as sp
 from flint import acb, acb_poly, acb_series, arb
 
-from proofs.arithmetic.balls import enclose, precision
-from proofs.arithmetic.fields import Balls, Exact
+from proofs.arithmetic.balls import arguments, enclose, precision
+from proofs.arithmetic.fields import Balls, Exact, exact
 from proofs.errors import NotSquareIntegrable, Refusal, Undecided
 from proofs.functions.branches import KINKED, Branch, X
 from proofs.functions.growth import Neighbourhood, Unbounded
@@ -23,21 +23,24 @@ _MOST_STEPS = 40_000
 
 def approximate(field: Balls, branch: Branch) -> tuple[list[Piece], arb]:
     """Pieces that cover the branch, and a bound on the squared L2 error."""
-    tolerance, field.approximated = arb(2) ** -field.bits, True
-    pieces, squared_error = list[Piece](), arb(0)
+    field.approximated = True
+    tolerance = arb(2) ** -field.bits
+    pieces: list[Piece] = []
+    squared_error = arb(0)
     pending = [(branch.left, branch.right, 0)]
     for _ in range(_MOST_STEPS):
         if not pending:
             return pieces, squared_error
         left, right, depth = pending.pop()
         with precision(field.bits + 128 + 2 * depth):
-            found = _taylor(field, branch.expr, left, right, tolerance)
-            found = found or _sliver(field, branch, left, right, tolerance, depth)
-        if found:
-            pieces.append(Piece(left, right, found[0]))
-            squared_error += found[1]
+            fit = _taylor(field, branch.expr, left, right, tolerance)
+            fit = fit or _sliver(field, branch, left, right, tolerance, depth)
+        if fit:
+            wave, piece_error = fit
+            pieces.append(Piece(left, right, wave))
+            squared_error += piece_error
         else:
-            middle = (left + right) / 2
+            middle = exact(left + right) / 2
             pending += [(middle, right, depth + 1), (left, middle, depth + 1)]
     raise Undecided(f"the factor {branch.expr} varies too fast to be enclosed")
 
@@ -45,20 +48,20 @@ def approximate(field: Balls, branch: Branch) -> tuple[list[Piece], arb]:
 def _taylor(
     field: Balls, expr: sp.Expr, left: Exact, right: Exact, tolerance: arb
 ) -> tuple[Wave, arb] | None:
-    centre, half = enclose((left + right) / 2).real, enclose((right - left) / 2).real
+    centre, half = enclose(exact(left + right) / 2).real, enclose(exact(right - left) / 2).real
     value = enclose(expr, acb(centre))
     if value.is_finite() and not value.imag.contains(0) and not expr.has(sp.I):
         raise Refusal(f"the factor {expr} is not a real number at x = {float(centre):.6g}")
     if expr.has(*KINKED):
         expr = _unkinked(expr, acb(centre + arb(0, half.abs_upper())))
-    for ratio in (32, 6, 2.5):
+    for ratio, terms_per_bit in ((32, 0.25), (6, 0.5), (2.5, 0.9)):
         reach = arb(0, (half * ratio).abs_upper())
         peak = enclose(expr, acb(centre + reach, reach), analytic=True).abs_upper()
         if not peak.is_finite():
             continue
         excess = 2 * peak * half.sqrt() / tolerance + 1
         terms = ceil(min(float(excess.log()), 1e9) / log(ratio)) + 1
-        if terms <= field.bits * (0.25 if ratio == 32 else 0.5 if ratio == 6 else 0.9) + 8:
+        if terms <= field.bits * terms_per_bit + 8:
             break
     else:
         return None
@@ -75,7 +78,7 @@ def _unkinked(expr: sp.Expr, span: acb) -> sp.Expr:
     """``expr`` with each kink that provably lies outside ``span`` taken out."""
     if not expr.has(X) or not expr.has(*KINKED):
         return expr
-    args = [_unkinked(arg, span) for arg in expr.args]
+    args = [_unkinked(arg, span) for arg in arguments(expr)]
     if isinstance(expr, KINKED):
         balls = [enclose(arg, span).real for arg in args]
         side = int(balls[0] > 0) - int(balls[0] < 0)
@@ -98,13 +101,14 @@ def _series(expr: sp.Expr, x: acb_series) -> acb_series:
         return acb_series([enclose(expr)], prec=x.prec)
     if expr == X:
         return x
-    args = [_series(arg, x) for arg in expr.args]
+    args = [_series(arg, x) for arg in arguments(expr)]
     if expr.is_Add:
         return sum(args[1:], args[0])
     if expr.is_Mul:
         return reduce(lambda a, b: a * b, args)
-    if expr.is_Pow and expr.exp.is_Integer:
-        base, power = args[0] if expr.exp > 0 else args[0].inv(), acb_series([1], prec=x.prec)
+    if isinstance(expr, sp.Pow) and expr.exp.is_Integer:
+        base = args[0] if expr.exp > 0 else args[0].inv()
+        power = acb_series([1], prec=x.prec)
         for bit in bin(abs(int(expr.exp)))[2:]:
             power = power * power * base if bit == "1" else power * power
         return power

@@ -7,7 +7,15 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from proofs.arithmetic.balls import enclose, floor_of, precision, sign
+from proofs.arithmetic.balls import (
+    arguments,
+    enclose,
+    floor_of,
+    precision,
+    sign,
+    to_fraction,
+    to_sympy,
+)
 from proofs.arithmetic.fields import Exact, exact
 from proofs.arithmetic.order import ASCENDING, distinct_in_order
 from proofs.errors import Refusal, TooLarge, Undecided
@@ -36,9 +44,9 @@ def branches(factor: sp.Expr, *, merge: bool = True) -> tuple[Branch, ...]:
 
     Without ``merge``, a break is kept even if the factor differs only at that one point.
     """
-    found = _split(factor, Fraction(0), Fraction(1))
-    merged = [found[0]]
-    for branch in found[1:]:
+    first, *others = _split(factor, Fraction(0), Fraction(1))
+    merged = [first]
+    for branch in others:
         # A polynomial has no singularity to keep at an end.
         if merge and branch.expr == merged[-1].expr and branch.expr.is_polynomial(X):
             merged[-1] = merged[-1]._replace(right=branch.right)
@@ -51,7 +59,7 @@ def _split(expr: sp.Expr, left: Exact, right: Exact) -> list[Branch]:
     if expr.is_Atom or not expr.has(X):
         return [Branch(left, right, expr)]
     spans: list[tuple[Exact, Exact, tuple[sp.Expr, ...]]] = [(left, right, ())]
-    for arg in expr.args:
+    for arg in arguments(expr):
         spans = [(c, d, (*done, e)) for a, b, done in spans for c, d, e in _split(arg, a, b)]
         _limit(len(spans))
     return [branch for a, b, args in spans for branch in _resolve(expr, args, a, b)]
@@ -61,14 +69,14 @@ def _limit(pieces: int) -> None:
     if pieces > MOST_PIECES:
         raise TooLarge(
             f"a factor has {pieces} pieces or more, and the limit is {MOST_PIECES}; "
-            "use fewer, or sample it with `rqmc estimate`"
+            "use fewer, or sample it with `estimate`"
         )
 
 
 def _resolve(expr: sp.Expr, args: tuple[sp.Expr, ...], left: Exact, right: Exact) -> list[Branch]:
     kinked = isinstance(expr, KINKED)
     singular = isinstance(expr, sp.log) or (
-        expr.is_Pow and not (expr.exp.is_Integer and expr.exp > 0)
+        isinstance(expr, sp.Pow) and not (expr.exp.is_Integer and expr.exp > 0)
     )
     try:
         if isinstance(expr, sp.floor):
@@ -79,11 +87,10 @@ def _resolve(expr: sp.Expr, args: tuple[sp.Expr, ...], left: Exact, right: Exact
         else:
             cuts = solutions(args[0], 0, left, right) if kinked or singular else []
         ends = [left, *distinct_in_order(cuts), right]
+        if not kinked:
+            return [Branch(a, b, expr.func(*args)) for a, b in pairwise(ends)]
         return [
-            Branch(
-                a, b, _branch(expr, args, sp.sympify((a + b) / 2)) if kinked else expr.func(*args)
-            )
-            for a, b in pairwise(ends)
+            Branch(a, b, _branch(expr, args, to_sympy(exact(a + b) / 2))) for a, b in pairwise(ends)
         ]
     except (_Unsolved, Undecided):
         return [Branch(left, right, expr.func(*args))]
@@ -91,7 +98,7 @@ def _resolve(expr: sp.Expr, args: tuple[sp.Expr, ...], left: Exact, right: Exact
 
 def _branch(expr: sp.Expr, args: tuple[sp.Expr, ...], inside: sp.Expr) -> sp.Expr:
     """The analytic expression that ``expr`` equals between two neighbouring cuts."""
-    values = [arg.xreplace({X: inside}) for arg in args]
+    values: list[sp.Expr] = [arg.xreplace({X: inside}) for arg in args]
     if any(value.is_extended_real is False or value.has(sp.nan) for value in values):
         raise Refusal(f"the factor {expr} is not a real number at x = {inside}")
     if isinstance(expr, sp.floor):
@@ -113,14 +120,12 @@ def _levels(expr: sp.Expr, left: Exact, right: Exact, spacing: sp.Expr) -> range
     if not span.is_finite():
         raise _Unsolved
     _limit(int(min(float(span.rad()), 1e18)))
-    return range(
-        int(span.lower().floor().unique_fmpz()), int(span.upper().ceil().unique_fmpz()) + 1
-    )
+    return range(int(to_fraction(span.lower().floor())), int(to_fraction(span.upper().ceil())) + 1)
 
 
 def solutions(expr: sp.Expr, level: Exact, left: Exact, right: Exact) -> list[Exact]:
     """Points of (left, right) among which are all isolated solutions of expr = level."""
-    candidates = _candidates(expr, sp.sympify(level), left, right)
+    candidates = _candidates(expr, to_sympy(level), left, right)
     return [exact(x) for x in candidates if sign(x - left) > 0 and sign(right - x) > 0]
 
 
@@ -134,19 +139,21 @@ def _candidates(expr: sp.Expr, level: sp.Expr, left: Exact, right: Exact) -> lis
         return []
     if expr.is_polynomial(X):
         return _polynomial_roots(expr - level)
-    constant, rest = expr.as_independent(X, as_Add=True)
-    scale, rest = rest.as_independent(X, as_Add=False)
-    expr, level = rest, (level - constant) / scale
-    if expr.is_Mul and level == 0:
+    constant: sp.Expr
+    scale: sp.Expr
+    constant, expr = expr.as_independent(X, as_Add=True)
+    scale, expr = expr.as_independent(X, as_Add=False)
+    level = (level - constant) / scale
+    if isinstance(expr, sp.Mul) and level == 0:
         return [x for factor in expr.args for x in inner(factor, [level])]
-    if expr.is_Pow and not expr.exp.has(X):
+    if isinstance(expr, sp.Pow) and not expr.exp.has(X):
         if level == 0:
             return inner(expr.base, [level])
         size = abs(level) ** (1 / expr.exp)
         return inner(expr.base, [size, -size, sp.S.Zero])
-    if expr.is_Pow and not expr.base.has(X):
+    if isinstance(expr, sp.Pow) and not expr.base.has(X):
         return inner(sp.exp(expr.exp * sp.log(expr.base), evaluate=False), [level])
-    arg = expr.args[0]
+    arg = arguments(expr)[0]
     if isinstance(expr, sp.exp):
         return inner(arg, [sp.log(level)] if sign(level) > 0 else [])
     if isinstance(expr, sp.log):
@@ -158,7 +165,8 @@ def _candidates(expr: sp.Expr, level: sp.Expr, left: Exact, right: Exact) -> lis
     if isinstance(expr, sp.sin | sp.cos):
         if sign(1 - level**2) < 0:
             return []
-        angle, crest = sp.acos(level), sp.pi / 2 if isinstance(expr, sp.sin) else 0
+        angle = sp.acos(level)
+        crest = sp.pi / 2 if isinstance(expr, sp.sin) else 0
         turns = _levels(arg - crest, left, right, 2 * sp.pi)
         return inner(arg, [crest + 2 * sp.pi * k + way * angle for k in turns for way in (1, -1)])
     raise _Unsolved
@@ -169,7 +177,7 @@ def _polynomial_roots(expr: sp.Expr) -> list[sp.Expr]:
     if polynomial.degree() < 1:
         return []
     polynomial = polynomial.monic()
-    coefficients = polynomial.all_coeffs()
+    coefficients: list[sp.Expr] = polynomial.all_coeffs()
     if len(coefficients) == 2:
         return [-coefficients[1]]
     if all(c.is_Rational for c in coefficients) and len(coefficients) <= 16:

@@ -3,7 +3,7 @@
 A cell without a break is a combination of monomials; a cell with one is a basis element itself.
 """
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -15,7 +15,7 @@ Element: TypeAlias = Piecewise | tuple[sp.Expr, int]
 """A cell that holds a break, or (rate, k) for t^k exp(rate t)."""
 
 
-def coordinates(cell: Piecewise, positions: dict[Any, int]) -> dict[int, Scalar]:
+def coordinates(cell: Piecewise, positions: dict[Element, int]) -> dict[int, Scalar]:
     if len(cell.pieces) > 1:
         return {positions.setdefault(cell, len(positions)): 1}
     return {

@@ -44,10 +44,12 @@ def break_grid(f: sp.Expr) -> float:
     for term in separate(f):
         cells = 1
         for factor in term.factors.values():
-            places = [branch.left for branch in branches(factor)]
-            if not all(isinstance(place, Fraction) for place in places):
-                return inf
-            cells *= lcm(*(place.denominator for place in places))
+            denominators = []
+            for branch in branches(factor):
+                if not isinstance(branch.left, Fraction):
+                    return inf
+                denominators.append(branch.left.denominator)
+            cells *= lcm(*denominators)
         most = max(most, cells)
     return most
 
@@ -68,7 +70,7 @@ def _kurtosis(factor: sp.Expr) -> float:
 
 def _summands(expr: sp.Expr) -> list[sp.Expr]:
     """Every summand at any depth: a small one may hide a peak behind a large, smooth one."""
-    sums = (node for node in sp.preorder_traversal(expr) if node.is_Add)
+    sums = (node for node in sp.preorder_traversal(expr) if isinstance(node, sp.Add))
     return [part for part in (expr, *(arg for node in sums for arg in node.args)) if part.has(X)]
 
 

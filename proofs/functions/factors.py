@@ -6,8 +6,8 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, arb
 
-from proofs.arithmetic.balls import enclose
-from proofs.arithmetic.fields import Balls, Exact, Field, Rationals, Scalar
+from proofs.arithmetic.balls import arguments, enclose
+from proofs.arithmetic.fields import Balls, Exact, Field, Rationals, Scalar, as_acb
 from proofs.errors import OutOfField, Refusal, TooLarge
 from proofs.functions.approximation import approximate
 from proofs.functions.branches import HIGHEST_DEGREE, KINKED, X, branches
@@ -66,7 +66,7 @@ def _model(field: Field, factor: sp.Expr, *, waves: bool = True) -> Model:
             close, squared_error = approximate(field, branch)
             pieces += close
             squared_errors.append(squared_error)
-    error = sum(squared_errors).abs_upper().sqrt() if squared_errors else None  # type: ignore[union-attr]
+    error = sum(squared_errors, arb(0)).abs_upper().sqrt() if squared_errors else None
     return Model(Piecewise(field, pieces), error)
 
 
@@ -75,22 +75,23 @@ def to_wave(field: Field, expr: sp.Expr) -> Wave:
         return Wave.constant(field, field.scalar(expr))
     if expr == X:
         return Wave.monomial(field, 1)
-    if expr.is_Add:
+    if isinstance(expr, sp.Add):
         return reduce(Wave.__add__, (to_wave(field, arg) for arg in expr.args))
-    if expr.is_Mul:
+    if isinstance(expr, sp.Mul):
         return reduce(_product, (to_wave(field, arg) for arg in expr.args))
-    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
-        base, power = to_wave(field, expr.base), Wave.monomial(field, 0)
+    if isinstance(expr, sp.Pow) and expr.exp.is_Integer and expr.exp > 0:
+        base = to_wave(field, expr.base)
+        power = Wave.monomial(field, 0)
         for bit in bin(int(expr.exp))[2:]:
             power = _product(power, power)
             power = _product(power, base) if bit == "1" else power
         return power
-    if expr.is_Pow and expr.base.is_positive and not expr.base.has(X):
+    if isinstance(expr, sp.Pow) and expr.base.is_positive and not expr.base.has(X):
         return _exponential(field, expr.exp * sp.log(expr.base))
     if isinstance(expr, sp.exp):
-        return _exponential(field, expr.args[0])
+        return _exponential(field, arguments(expr)[0])
     if isinstance(expr, sp.sin | sp.cos):
-        wave, mirror = (_exponential(field, way * sp.I * expr.args[0]) for way in (1, -1))
+        wave, mirror = (_exponential(field, way * sp.I * arguments(expr)[0]) for way in (1, -1))
         if isinstance(expr, sp.cos):
             return (wave + mirror).times(field.scalar(sp.S.Half))
         return (wave - mirror).times(field.scalar(-sp.I / 2))
@@ -101,13 +102,16 @@ def _product(a: Wave, b: Wave) -> Wave:
     if a.degree() + b.degree() > HIGHEST_DEGREE or len(a.parts) + len(b.parts) > _MOST_RATES:
         raise TooLarge(
             f"a factor is past the limits of degree {HIGHEST_DEGREE} and {_MOST_RATES} "
-            "frequencies; lower its powers, or sample it with `rqmc estimate`"
+            "frequencies; lower its powers, or sample it with `estimate`"
         )
     return a * b
 
 
 def _exponential(field: Field, exponent: sp.Expr) -> Wave:
-    if not exponent.is_polynomial(X) or (rate := sp.expand(exponent.diff(X))).has(X):
+    if not exponent.is_polynomial(X):
+        raise _NotAWave
+    rate: sp.Expr = sp.expand(exponent.diff(X))
+    if rate.has(X):
         raise _NotAWave
     if isinstance(field, Rationals):
         raise OutOfField
@@ -129,20 +133,22 @@ def norm(field: Field, factor: sp.Expr) -> arb:
     """An upper bound on the L2 norms of the factor and of its model."""
 
     def bound() -> arb:
-        own, mirror = model(field, factor), model(field, factor.xreplace({sp.I: -sp.I}))
-        square = (own.function * mirror.function).integral()
-        return square.abs_upper().sqrt() + 3 * ((own.error or 0) + (mirror.error or 0))
+        plain = model(field, factor)
+        conjugate = model(field, factor.xreplace({sp.I: -sp.I}))
+        square = as_acb((plain.function * conjugate.function).integral())
+        return square.abs_upper().sqrt() + 3 * ((plain.error or 0) + (conjugate.error or 0))
 
     return field.remember(("norm", factor), bound)
 
 
 def slack(field: Field, f: sp.Expr, g: sp.Expr) -> acb | None:
     """A ball around 0 that holds what E[f(u) g(v)] loses to the models, for uniform u and v."""
-    errors = [each.error for each in models(field, f, g)]
-    if errors[0] is None and errors[1] is None:
+    f_model, g_model = models(field, f, g)
+    if f_model.error is None and g_model.error is None:
         return None
     # Cauchy-Schwarz, once for each factor.
-    a, b = (error or 0 for error in errors)
+    a = f_model.error or 0
+    b = g_model.error or 0
     bound = a * norm(field, g) + b * norm(field, f) + a * b
     radius = arb(0, bound.abs_upper())
     return acb(radius, radius)
@@ -151,10 +157,10 @@ def slack(field: Field, f: sp.Expr, g: sp.Expr) -> acb | None:
 def value_at(field: Field, factor: sp.Expr, x: Exact) -> Scalar:
     """The factor at one point, with a jump's own convention."""
     if isinstance(field, Balls) and not factor.has(*KINKED):
-        value = enclose(factor, enclose(x))
-        if value.is_finite() and (factor.has(sp.I) or value.imag.contains(0)):
-            return value
-    value = factor.xreplace({X: sp.sympify(x)})
+        ball = enclose(factor, enclose(x))
+        if ball.is_finite() and (factor.has(sp.I) or ball.imag.contains(0)):
+            return ball
+    value: sp.Expr = factor.xreplace({X: sp.sympify(x)})
     if value.has(sp.zoo, sp.nan, sp.oo, -sp.oo) or (value.has(sp.I) and not factor.has(sp.I)):
         raise Refusal(f"the factor {factor} is undefined at the design's point x = {x}")
     field.spend(20)

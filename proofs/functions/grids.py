@@ -11,19 +11,23 @@ from proofs.functions.waves import normal
 
 def fold(f: Piecewise, n: Exact) -> Piecewise:
     """t -> the mean of f((k + t) / n) over k: the rectangle rule as a function of its shift."""
-    field, step = f.field, 1 / exact(n)
+    field = f.field
+    step = 1 / exact(n)
     summands = []
     for left, right, wave in f.pieces:
         if not wave.parts:
             continue
-        (first, rise), (last, fall) = field.floor(left * n), field.floor(right * n)
+        first, rise = field.floor(left * n)
+        last, fall = field.floor(right * n)
         cuts = distinct_in_order([START, END, rise, fall])
         few = isinstance(n, int) and wave.is_few(last - first)
         total = wave if few else wave.antidifference(step)
         pieces = []
         for a, b in pairwise(cuts):
             low, high = first + int(is_below(a, rise)), last + int(is_below(a, fall))
-            signs = [(k, 1) for k in range(low, high)] if few else [(high, 1), (low, -1)]
+            signs: list[tuple[Exact, int]] = [(high, 1), (low, -1)]
+            if few:
+                signs = [(k, 1) for k in range(int(low), int(high))]
             waves = [total.affine(normal((k + a) * step - left), step).times(c) for k, c in signs]
             if waves:
                 pieces.append(Piece(a, b, sum(waves[1:], waves[0]).times(field.scalar(step))))
@@ -33,7 +37,8 @@ def fold(f: Piecewise, n: Exact) -> Piecewise:
 
 def grid_mean(f: Piecewise, n: Exact, offset: Fraction = START) -> Scalar:
     """The mean of f((k + offset) / n) over k, with limits from the right at the breaks."""
-    field, step = f.field, 1 / exact(n)
+    field = f.field
+    step = 1 / exact(n)
     total = field.scalar(0)
     for left, right, wave in f.pieces:
         first, last = (-field.floor(offset - end * n)[0] for end in (left, right))
@@ -43,17 +48,20 @@ def grid_mean(f: Piecewise, n: Exact, offset: Fraction = START) -> Scalar:
 
 def cell_product(f: Piecewise, g: Piecewise, n: Exact) -> Scalar:
     """M(n): the mean, over n equal cells, of the product of the cell means of f and g."""
-    field, step = f.field, 1 / exact(n)
+    field = f.field
+    step = 1 / exact(n)
     if n == 1:
         return f.integral() * g.integral()
     # Adding the other's zero gives both the same breaks.
     if f is not g:
         f, g = f + g.map(lambda w: w.times(0)), g + f.map(lambda w: w.times(0))
-    total, cut_cells = field.scalar(0), {}
+    total = field.scalar(0)
+    cut_cells = {}
     for index, (left, right, _) in enumerate(f.pieces):
-        (first, rise), (last, _) = field.floor(left * n), field.floor(right * n)
+        first, rise = field.floor(left * n)
+        last, _ = field.floor(right * n)
         if not isinstance(n, int) and len(f.pieces) > 1:
-            field.assume_size_from(1 / (right - left))
+            field.assume_size_from(1 / exact(right - left))
         if rise != 0:
             cut_cells[first] = index
             first += 1

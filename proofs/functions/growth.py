@@ -8,7 +8,7 @@ from functools import lru_cache, reduce
 import sympy as sp
 from flint import acb, arb
 
-from proofs.arithmetic.balls import enclose, sign, to_fraction, to_rational
+from proofs.arithmetic.balls import arguments, enclose, sign, to_fraction, to_rational
 from proofs.functions.branches import X
 
 
@@ -39,7 +39,8 @@ class Neighbourhood:
     """The interval (0, width], for a width below 1/e."""
 
     def __init__(self, width: arb) -> None:
-        self.width, self.depth = width, -width.log()
+        self.width = width
+        self.depth = -width.log()
 
     def square_integral(self, germ: Germ) -> arb:
         """An upper bound on the integral of the square."""
@@ -72,29 +73,30 @@ class Neighbourhood:
             # A complex factor has no sign, so only its size is kept.
             real = arb(0, ball.abs_upper()) if expr.has(sp.I) else ball.real
             return Germ(sp.Integer(order), zero, real / arb.fac_ui(order))
-        if expr.is_Add:
+        if isinstance(expr, sp.Add):
             smooth = [a for a in expr.args if enclose(a, box, analytic=True).is_finite()]
             rough = [self.germ(a) for a in expr.args if a not in smooth]
             return reduce(self._plus, rough + [self.germ(sp.Add(*smooth))] * bool(smooth))
-        if expr.is_Mul:
+        if isinstance(expr, sp.Mul):
             return reduce(_times, map(self.germ, expr.args))
-        if expr.is_Pow and expr.exp.has(X):
+        if isinstance(expr, sp.Pow) and expr.exp.has(X):
             return self._exp(self.germ(expr.exp * sp.log(expr.base)))
-        if expr.is_Pow:
+        if isinstance(expr, sp.Pow):
             return _power(self.germ(expr.base), expr.exp)
         if isinstance(expr, sp.sin | sp.cos | sp.erf | sp.Heaviside):
             return Germ(zero, zero, arb(0, 1))
         if isinstance(expr, sp.exp):
-            if not (expr.args[0] / sp.I).has(sp.I):
+            if not (arguments(expr)[0] / sp.I).has(sp.I):
                 return Germ(zero, zero, arb(0, 1))
-            return self._exp(self.germ(expr.args[0]))
+            return self._exp(self.germ(arguments(expr)[0]))
         if isinstance(expr, sp.log):
-            return self._log(self.germ(expr.args[0]))
+            return self._log(self.germ(arguments(expr)[0]))
         if isinstance(expr, sp.erfinv):
-            return self._inverse_erf(expr.args[0])
+            return self._inverse_erf(arguments(expr)[0])
         if isinstance(expr, sp.Abs | sp.Max | sp.Min | sp.floor):
             sizes = [
-                Germ(g.power, g.logs, arb(0, g.ball.abs_upper())) for g in map(self.germ, expr.args)
+                Germ(g.power, g.logs, arb(0, g.ball.abs_upper()))
+                for g in map(self.germ, arguments(expr))
             ]
             return reduce(self._plus, sizes, Germ(zero, zero, arb(0, 1)))
         raise Unbounded

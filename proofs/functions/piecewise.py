@@ -31,7 +31,7 @@ class Piecewise:
         """``pieces`` are in order and do not overlap; the function is 0 between them."""
         self.field = field
         self.pieces: list[Piece] = []
-        reached = START
+        reached: Exact = START
         for left, right, wave in pieces:
             if not is_same(left, reached):
                 self.pieces.append(Piece(reached, left, Wave(field)))
@@ -53,7 +53,8 @@ class Piecewise:
         return Piecewise.total(field, summands[:half]) + Piecewise.total(field, summands[half:])
 
     def _merged(self, other: Piecewise, combine: Callable[[Wave, Wave], Wave]) -> Iterator[Piece]:
-        i, j, left = 0, 0, START
+        i = j = 0
+        left: Exact = START
         while i < len(self.pieces):
             a, b = self.pieces[i], other.pieces[j]
             right = smaller(a.right, b.right)
@@ -112,7 +113,7 @@ class Piecewise:
 
     def zoom(self, start: Exact, end: Exact) -> Piecewise:
         """[start, end] stretched over [0, 1]."""
-        width = end - start
+        width = exact(end - start)
         return Piecewise(
             self.field,
             (
@@ -133,7 +134,7 @@ class Piecewise:
         return Piecewise(
             self.field,
             (
-                Piece((a + k) / times, (b + k) / times, w)
+                Piece(exact(a + k) / times, exact(b + k) / times, w)
                 for k in range(times)
                 for a, b, w in squeezed
             ),

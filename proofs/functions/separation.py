@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import lru_cache, reduce
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import sympy as sp
 
+from proofs.arithmetic.balls import arguments
 from proofs.errors import NotSeparable, TooLarge
 from proofs.functions.branches import X
 
@@ -30,23 +31,39 @@ def index_of(symbol: sp.Symbol) -> int:
     return int(symbol.name[1:]) - 1
 
 
+def variables(expr: sp.Expr) -> set[sp.Symbol]:
+    """``expr.free_symbols``. SymPy allows other nodes there, which our formulas never hold."""
+    return cast("set[sp.Symbol]", expr.free_symbols)
+
+
+def axes_of(*integrands: sp.Expr) -> list[int]:
+    """The coordinates that any of the integrands uses, in order."""
+    return sorted({index_of(x) for f in integrands for x in variables(f)})
+
+
 def dimension_of(*integrands: sp.Expr) -> int:
-    return max((index_of(x) + 1 for f in integrands for x in f.free_symbols), default=0)
+    return max(axes_of(*integrands), default=-1) + 1
+
+
+def factor_out(expr: sp.Expr, *symbols: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+    """The factor of ``expr`` that is free of ``symbols``, and the other factor."""
+    return expr.as_independent(*symbols, as_Add=False)
 
 
 @lru_cache(maxsize=1024)
 def separate(expr: sp.Expr) -> tuple[Term, ...]:
-    symbols = expr.free_symbols
-    if len(symbols) <= 1:
-        coefficient, factor = (
-            expr.as_independent(*symbols, as_Add=False) if symbols else (expr, sp.S.One)
-        )
-        return (Term(coefficient, {index_of(x): factor.xreplace({x: X}) for x in symbols}),)
+    symbols = variables(expr)
+    if not symbols:
+        return (Term(expr, {}),)
+    if len(symbols) == 1:
+        (x,) = symbols
+        coefficient, factor = factor_out(expr, x)
+        return (Term(coefficient, {index_of(x): factor.xreplace({x: X})}),)
     if expr.is_Add:
         return _collected(term for part in _by_symbols(expr) for term in separate(part))
     if expr.is_Mul:
         return reduce(_times, map(separate, _by_symbols(expr)))
-    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+    if isinstance(expr, sp.Pow) and expr.exp.is_Integer and expr.exp > 0:
         base = separate(expr.base)
         return reduce(lambda power, _: _times(power, base), range(int(expr.exp) - 1), base)
     rewritten = _rewritten(expr)
@@ -59,8 +76,8 @@ def _by_symbols(expr: sp.Expr) -> list[sp.Expr]:
     """The arguments of a sum or a product, with those in one and the same variable rejoined."""
     alone: dict[frozenset[sp.Symbol], list[sp.Expr]] = defaultdict(list)
     mixed: list[sp.Expr] = []
-    for arg in expr.args:
-        symbols = frozenset(arg.free_symbols)
+    for arg in arguments(expr):
+        symbols = frozenset(variables(arg))
         (alone[symbols] if len(symbols) <= 1 else mixed).append(arg)
     return [expr.func(*args) for args in alone.values()] + mixed
 
@@ -75,48 +92,64 @@ def _summands(expr: sp.Expr) -> list[sp.Expr] | None:
 
 def _rewritten(expr: sp.Expr) -> list[list[sp.Expr]] | None:
     """``expr`` as a sum of products of simpler expressions, by an addition theorem."""
-    arg = expr.args[0]
+    arg = arguments(expr)[0]
     if isinstance(expr, sp.exp) or (expr.is_Pow and arg.is_number and arg.is_positive):
         base, exponent = expr.as_base_exp()
         parts = _summands(exponent)
         return None if parts is None else [[base**part for part in parts]]
-    if isinstance(expr, sp.sin | sp.cos) and (parts := _summands(arg)) is not None:
-        if len(arg.free_symbols) == 2:
-            a = sp.Add(*(p for p in parts if p.has(min(arg.free_symbols, key=str))))
-            b = sp.Add(*parts) - a
-            if isinstance(expr, sp.sin):
-                return [[sp.sin(a), sp.cos(b)], [sp.cos(a), sp.sin(b)]]
-            return [[sp.cos(a), sp.cos(b)], [-sp.sin(a), sp.sin(b)]]
-        # Two complex products, where real ones would number 2^(s-1).
-        weight = sp.S.Half if isinstance(expr, sp.cos) else -sp.I / 2
-        return [
-            [weight.xreplace({sp.I: i}), *(sp.exp(i * part) for part in parts)]
-            for i in (sp.I, -sp.I)
-        ]
+    if isinstance(expr, sp.sin | sp.cos):
+        return _wave_of_sum(expr, arg)
     if isinstance(expr, sp.Heaviside):
         return _box(expr)
-    if (isinstance(expr, sp.Abs | sp.log) or (expr.is_Pow and expr.exp.is_number)) and (
-        len(terms := separate(arg)) == 1
-    ):
-        parts = [terms[0].coefficient, *(_placed(f, j) for j, f in terms[0].factors.items())]
-        if isinstance(expr, sp.Abs) or (expr.is_Pow and expr.exp.is_Integer):
-            return [[expr.func(part, *expr.args[1:]) for part in parts]]
-        if all(part.is_nonnegative for part in parts):
-            pieces = [expr.func(part, *expr.args[1:]) for part in parts]
-            return [pieces] if expr.is_Pow else [[piece] for piece in pieces]
+    if isinstance(expr, sp.Abs | sp.log) or (isinstance(expr, sp.Pow) and expr.exp.is_number):
+        return _function_of_product(expr, arg)
     return None
+
+
+def _wave_of_sum(wave: sp.Expr, angle: sp.Expr) -> list[list[sp.Expr]] | None:
+    """The sine or the cosine of a sum of one-variable functions."""
+    parts = _summands(angle)
+    if parts is None:
+        return None
+    if len(variables(angle)) == 2:
+        first = min(variables(angle), key=str)
+        a = sp.Add(*(part for part in parts if part.has(first)))
+        b = sp.Add(*parts) - a
+        if isinstance(wave, sp.sin):
+            return [[sp.sin(a), sp.cos(b)], [sp.cos(a), sp.sin(b)]]
+        return [[sp.cos(a), sp.cos(b)], [-sp.sin(a), sp.sin(b)]]
+    # Two complex products, where real ones would number 2^(s-1).
+    weight = sp.S.Half if isinstance(wave, sp.cos) else -sp.I / 2
+    return [
+        [weight.xreplace({sp.I: i}), *(sp.exp(i * part) for part in parts)] for i in (sp.I, -sp.I)
+    ]
+
+
+def _function_of_product(expr: sp.Expr, arg: sp.Expr) -> list[list[sp.Expr]] | None:
+    """The absolute value, a power or the logarithm of a single product."""
+    terms = separate(arg)
+    if len(terms) != 1:
+        return None
+    coefficient, factors = terms[0]
+    parts = [coefficient, *(_placed(factor, j) for j, factor in factors.items())]
+    whole_power = isinstance(expr, sp.Pow) and expr.exp.is_Integer
+    for_any_sign = isinstance(expr, sp.Abs) or whole_power
+    if not for_any_sign and not all(part.is_nonnegative for part in parts):
+        return None
+    images: list[sp.Expr] = [expr.func(part, *expr.args[1:]) for part in parts]
+    return [[image] for image in images] if isinstance(expr, sp.log) else [images]
 
 
 def _box(step: sp.Heaviside) -> list[list[sp.Expr]] | None:
     """A comparison of a maximum or a minimum with a constant."""
-    level, rest = step.args[0].as_independent(*step.free_symbols, as_Add=True)
-    scale, extreme = rest.as_independent(*step.free_symbols, as_Add=False)
+    level, rest = arguments(step)[0].as_independent(*variables(step), as_Add=True)
+    scale, extreme = factor_out(rest, *variables(step))
     if not isinstance(extreme, sp.Max | sp.Min):
         return None
-    steps = [sp.Heaviside(level + scale * arg, step.args[1]) for arg in extreme.args]
+    steps: list[sp.Expr] = [sp.Heaviside(level + scale * arg, step.args[1]) for arg in extreme.args]
     if isinstance(extreme, sp.Min) == bool(scale > 0):
         return [steps]
-    return [[sp.S.One], [sp.S.NegativeOne, *(1 - each for each in steps)]]
+    return [[sp.S.One], [sp.S.NegativeOne, *(1 - side for side in steps)]]
 
 
 def _placed(factor: sp.Expr, j: int) -> sp.Expr:
@@ -154,5 +187,5 @@ def _limit(terms: int) -> None:
     if terms > MOST_TERMS:
         raise TooLarge(
             f"the integrand expands into more than {MOST_TERMS} products, which is the limit; "
-            "simplify it, or sample it with `rqmc estimate`"
+            "simplify it, or sample it with `estimate`"
         )

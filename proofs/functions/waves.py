@@ -10,14 +10,13 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from math import factorial
-from typing import Any
 
 import sympy as sp
 from flint import fmpq
 
-from proofs.arithmetic.fields import Balls, Exact, Field, Scalar, exact
+from proofs.arithmetic.fields import Balls, Exact, Field, Polynomial, Scalar, exact
 
-ZERO = sp.S.Zero
+ZERO: sp.Expr = sp.S.Zero
 
 
 @lru_cache(maxsize=1 << 14)
@@ -28,9 +27,9 @@ def _scaled(rate: sp.Expr, factor: Exact) -> sp.Expr:
 class Wave:
     __slots__ = ("field", "parts")
 
-    def __init__(self, field: Field, parts: Iterable[tuple[sp.Expr, Any]] = ()) -> None:
+    def __init__(self, field: Field, parts: Iterable[tuple[sp.Expr, Polynomial]] = ()) -> None:
         self.field = field
-        merged: dict[sp.Expr, Any] = {}
+        merged: dict[sp.Expr, Polynomial] = {}
         for rate, polynomial in parts:
             merged[rate] = merged[rate] + polynomial if rate in merged else polynomial
         self.parts = {rate: p for rate, p in merged.items() if p.degree() >= 0}
@@ -62,13 +61,15 @@ class Wave:
     def _exp(self, rate: sp.Expr, t: Exact) -> Scalar:
         field = self.field
         if isinstance(field, Balls):
-            return (field.remember(rate, lambda: field.scalar(rate)) * field.scalar(t)).exp()
+            ball = field.remember(rate, lambda: field.scalar(rate))
+            return (ball * field.scalar(t)).exp()
         return field.scalar(sp.exp(_scaled(rate, t), evaluate=False))
 
     def __call__(self, t: Exact) -> Scalar:
-        point, total = self.field.scalar(t), self.field.scalar(0)
+        point = self.field.scalar(t)
+        total = self.field.scalar(0)
         for rate, polynomial in self.parts.items():
-            value = polynomial(point)
+            value: Scalar = polynomial(point)
             total += value if rate is ZERO or t == 0 else value * self._exp(rate, t)
         return total
 
@@ -77,15 +78,14 @@ class Wave:
         if not self.parts or (offset == 0 and slope == 1):
             return self
         line = self.field.polynomial([self.field.scalar(offset), self.field.scalar(slope)])
-        return Wave(
-            self.field,
-            (
-                (rate, p(line))
-                if rate is ZERO
-                else (_scaled(rate, slope), p(line) * self._exp(rate, offset))
-                for rate, p in self.parts.items()
-            ),
-        )
+        parts = []
+        for rate, polynomial in self.parts.items():
+            composed: Polynomial = polynomial(line)
+            if rate is ZERO:
+                parts.append((rate, composed))
+            else:
+                parts.append((_scaled(rate, slope), composed * self._exp(rate, offset)))
+        return Wave(self.field, parts)
 
     def derivative(self) -> Wave:
         scalar = self.field.scalar
@@ -112,7 +112,8 @@ class Wave:
 
         With D the derivative, this inverts exp(step (rate + D)) - 1 as a series in D.
         """
-        field, parts = self.field, []
+        field = self.field
+        parts = []
         h = field.scalar(step)
         for rate, polynomial in self.parts.items():
             if self._resonates(rate, step):
@@ -121,7 +122,8 @@ class Wave:
                     field.scalar(fmpq.bernoulli(k) / factorial(k)) for k in range(term.degree() + 1)
                 ]
             else:
-                term, weights = polynomial, [1 / (self._exp(rate, step) - 1)]
+                term = polynomial
+                weights = [1 / (self._exp(rate, step) - 1)]
                 for k in range(1, term.degree() + 1):
                     known = sum(weights[k - j] / factorial(j) for j in range(1, k + 1))
                     weights.append(-(1 + weights[0]) * known)
@@ -135,11 +137,11 @@ class Wave:
         if rate is ZERO:
             return True
         turns = _scaled(rate, step / (2 * sp.pi * sp.I))
-        if (
-            turns.free_symbols
-            and (frequency := turns.subs(dict.fromkeys(turns.free_symbols, 1))).is_Rational
-        ):
-            self.field.assume_size_from(sp.floor(abs(frequency)) + 1)
+        if turns.free_symbols:
+            # With a letter as the size, a large enough size is past every resonance.
+            frequency = turns.subs(dict.fromkeys(turns.free_symbols, 1))
+            if frequency.is_Rational:
+                self.field.assume_size_from(sp.floor(abs(frequency)) + 1)
         return bool(turns.is_Integer)
 
     def is_few(self, count: Exact) -> bool:
@@ -158,6 +160,6 @@ class Wave:
         return total(normal(start + count * step)) - total(start)
 
 
-def normal(number: Exact) -> Exact:
+def normal(number: Exact) -> Fraction | sp.Expr:
     """``number`` multiplied out, so that a letter that cancels is gone."""
     return exact(sp.expand_mul(number) if isinstance(number, sp.Basic) else number)

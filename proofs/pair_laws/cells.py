@@ -22,15 +22,16 @@ from proofs.pair_laws.translations import SAME
 class Cells(Family):
     """u and v are independent within one of n equal cells, chosen at random."""
 
-    n: Exact
+    n: int | sp.Expr
 
     def kernel(self, field: Field, f: Piecewise, g: Piecewise, index: int) -> Scalar:
         return cell_product(f, g, self.n)
 
     def rules(self, index: int, gauss: Gauss) -> list[Rule]:
-        nodes, weights = gauss(0, 1 / self.n)
-        u = np.arange(self.n)[:, None] / self.n + nodes
-        return [Rule(np.full(self.n, 1 / self.n), u, u, weights * self.n)]
+        n = int(self.n)
+        nodes, weights = gauss(0, 1 / n)
+        u = np.arange(n)[:, None] / n + nodes
+        return [Rule(np.full(n, 1 / n), u, u, weights * n)]
 
 
 INDEPENDENT = Cells(1)
@@ -51,7 +52,8 @@ class SharedDigits(Family):
     def _value(self, field: Field, f: sp.Expr, g: sp.Expr, index: int) -> Scalar:
         if index == self.depth:
             return SAME.value(field, f, g)
-        coarse, fine = (Cells(self.base**q).value(field, f, g) for q in (index, index + 1))
+        coarse = Cells(self.base**index).value(field, f, g)
+        fine = Cells(self.base ** (index + 1)).value(field, f, g)
         return without(field, coarse, fine, self.base)
 
     def column(self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array, work: int) -> Column:
@@ -69,7 +71,7 @@ class SharedDigits(Family):
 class Midpoints(Family):
     """u is the midpoint of a random one of n cells. Law 0: v = u; law 1: v is another draw."""
 
-    n: Exact
+    n: int | sp.Expr
 
     def _value(self, field: Field, f: sp.Expr, g: sp.Expr, index: int) -> Scalar:
         if isinstance(field, Unevaluated):
@@ -79,13 +81,14 @@ class Midpoints(Family):
         return self._mean(field, f * g)
 
     def _mean(self, field: Field, f: sp.Expr) -> Scalar:
-        half, step = Fraction(1, 2), 1 / exact(self.n)
+        half = Fraction(1, 2)
+        step = 1 / exact(self.n)
         few = isinstance(self.n, int) and self.n <= 16
         # A model that is close in L2 says nothing about single points.
         if few or (isinstance(field, Balls) and model(field, f).error is not None):
             if self.n > 1 << 20:
                 raise TooLarge(f"{f} would be evaluated at {self.n} points; the limit is 2^20")
-            values = (value_at(field, f, (k + half) * step) for k in range(self.n))
+            values = (value_at(field, f, (k + half) * step) for k in range(int(self.n)))
             return sum(values) * field.scalar(step)
         function = model(field, f).function
         total = grid_mean(function, self.n, half)
@@ -96,7 +99,9 @@ class Midpoints(Family):
         return total
 
     def rules(self, index: int, gauss: Gauss) -> list[Rule]:
-        u, weights = (np.arange(self.n) + 0.5) / self.n, np.full(self.n, 1 / self.n)
+        n = int(self.n)
+        u = (np.arange(n) + 0.5) / n
+        weights = np.full(n, 1 / n)
         if index:
             return [Rule(np.ones(1), u[None, :], u[None, :], weights)]
         return [Rule(weights, u[:, None], u[:, None], np.ones(1))]

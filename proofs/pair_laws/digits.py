@@ -6,16 +6,17 @@ run from both ends, so that b^L laws cost about b^(L/2) matrix products.
 """
 
 from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Inner, Table
-from proofs.arithmetic.fields import Field
+from proofs.arithmetic.fields import Field, Matrix, Scalar
 from proofs.errors import TooLarge
 from proofs.functions.cell_bases import Element, coordinates, inner_product
 from proofs.functions.factors import models
@@ -52,20 +53,18 @@ class DigitFamily(Family):
         if size > 1 << 16:
             raise TooLarge(f"quadrature over {size} digit cells is past the limit of 2^16")
         nodes, weights = gauss(0, 1 / size)
-        cells, places = np.arange(size), range(self.depth)
-        choices = list(
-            product(*(self.differences(index // self.symbols**k % self.symbols) for k in places))
-        )
+        cells = np.arange(size)
+        # The symbols of the index, and so the digits of each choice, start at the last place.
+        symbols = [index // self.symbols**k % self.symbols for k in range(self.depth)]
+        choices = list(product(*map(self.differences, symbols)))
+        u = (cells[:, None] / size + nodes).reshape(-1, 1)
         rules = []
         for choice in choices:
-            moved = sum(
-                (
-                    (cells // self.base**k + d) % self.base * self.base**k
-                    for k, d in zip(places, choice)
-                ),
-                0 * cells,
-            )
-            u, v = ((c[:, None] / size + nodes).reshape(-1, 1) for c in (cells, moved))
+            moved = np.zeros_like(cells)
+            for k, difference in enumerate(choice):
+                place = self.base**k
+                moved += (cells // place + difference) % self.base * place
+            v = (moved[:, None] / size + nodes).reshape(-1, 1)
             rules.append(Rule(np.tile(weights, size) / len(choices), u, v, np.ones(1)))
         return rules
 
@@ -94,98 +93,120 @@ class DigitAgreement(DigitFamily):
         return range(1, self.base) if symbol else range(1)
 
 
-def _zooms(
-    field: Field, f: Piecewise, base: int, depth: int
-) -> tuple[list[list[Any]], list[Element]]:
-    """For each level and digit the matrix of the zoom, and the basis of the last level."""
-    basis, levels = [f], []
+class _Zooms(NamedTuple):
+    matrices: list[list[Matrix]]
+    """For each level and digit, the map from that level's basis to the next one's."""
+    last_basis: list[Element]
+
+
+def _zooms(field: Field, f: Piecewise, base: int, depth: int) -> _Zooms:
+    basis = [f]
     positions: dict[Element, int] = {f: 0}
+    levels = []
     for _ in range(depth):
-        cells = [
-            [h.zoom(Fraction(a, base), Fraction(a + 1, base)) for h in basis] for a in range(base)
-        ]
-        positions = {}
-        images = [[coordinates(cell, positions) for cell in row] for row in cells]
+        positions = {}  # filled by `coordinates` with the basis of the next level
+        images = []
+        for digit in range(base):
+            left, right = Fraction(digit, base), Fraction(digit + 1, base)
+            images.append([coordinates(h.zoom(left, right), positions) for h in basis])
+        # The zero function needs no basis, but a matrix needs a row.
         positions = positions or {(sp.S.Zero, 0): 0}
         if len(positions) > _LARGEST_SPACE:
             raise TooLarge(
                 f"under this randomization a factor's degree and number of breaks may add up to "
-                f"{_LARGEST_SPACE}, not {len(positions)}; sample it with `rqmc estimate`"
+                f"{_LARGEST_SPACE}, not {len(positions)}; sample it with `estimate`"
             )
-        levels.append(
-            [
-                field.matrix([[image.get(k, 0) for image in row] for k in range(len(positions))])
-                for row in images
-            ]
-        )
-        basis = [
-            key
-            if isinstance(key, Piecewise)
-            else Piecewise.of(Wave.monomial(field, key[1], key[0]))
-            for key in positions
-        ]
-    return levels, list(positions)
+        levels.append([_from_columns(field, columns, len(positions)) for columns in images])
+        basis = [_as_function(field, element) for element in positions]
+    return _Zooms(levels, list(positions))
+
+
+def _from_columns(field: Field, columns: list[dict[int, Scalar]], height: int) -> Matrix:
+    return field.matrix([[column.get(k, 0) for column in columns] for k in range(height)])
+
+
+def _as_function(field: Field, element: Element) -> Piecewise:
+    if isinstance(element, Piecewise):
+        return element
+    rate, degree = element
+    return Piecewise.of(Wave.monomial(field, degree, rate))
 
 
 class _Recursion:
+    """The kernel of one pair of factors, as an inner product of two states.
+
+    An index is cut into leading and trailing symbols. The leading ones turn f and g into a tensor
+    over the bases of their level; the trailing ones give a bilinear form on those bases.
+    """
+
     def __init__(self, family: DigitFamily, field: Field, f: sp.Expr, g: sp.Expr) -> None:
-        self.family, self.field = family, field
-        (self.f_zooms, f_basis), (self.g_zooms, g_basis) = (
-            self._zooms_of(h.function) for h in models(field, f, g)
-        )
+        self.family = family
+        self.field = field
+        f_model, g_model = models(field, f, g)
+        self.f_zooms, f_basis = self._zooms_of(f_model.function)
+        self.g_zooms, g_basis = self._zooms_of(g_model.function)
         self.lead = (family.depth + 1) // 2
         gram = field.matrix([[inner_product(field, a, b) for b in g_basis] for a in f_basis])
         self.states = {(True, 0, 0): field.matrix([[1]]), (False, 0, 0): gram}
+        """By (leading, length, word)."""
         self.whole_tables: dict[bool, Table] = {}
         self.loss = widened(field, f, g, field.scalar(0))
 
-    def _zooms_of(self, h: Piecewise) -> tuple[list[list[Any]], list[Element]]:
-        base, depth, field = self.family.base, self.family.depth, self.field
-        return field.remember(("zooms", h, base, depth), lambda: _zooms(field, h, base, depth))
+    def _zooms_of(self, h: Piecewise) -> _Zooms:
+        base, depth = self.family.base, self.family.depth
+        key = ("zooms", h, base, depth)
+        return self.field.remember(key, lambda: _zooms(self.field, h, base, depth))
 
-    def _state(self, leading: bool, length: int, word: int) -> Any:
+    def _state(self, leading: bool, length: int, word: int) -> Matrix:
         """The tensor of f and g after some leading symbols, or the form that trailing ones make."""
-        if (key := (leading, length, word)) not in self.states:
-            family = self.family
+        key = (leading, length, word)
+        if key not in self.states:
             if leading:
-                level, (rest, symbol) = length - 1, divmod(word, family.symbols)
+                level = length - 1
+                rest, symbol = divmod(word, self.family.symbols)
             else:
-                level, (symbol, rest) = (
-                    family.depth - length,
-                    divmod(word, family.symbols ** (length - 1)),
-                )
-            inner, steps = self._state(leading, length - 1, rest), family.differences(symbol)
-            terms = []
-            for digit, left in enumerate(self.f_zooms[level]):
-                zooms = [self.g_zooms[level][(digit + d) % family.base] for d in steps]
-                right = sum(zooms[1:], zooms[0])
-                terms.append(
-                    left * inner * right.transpose()
-                    if leading
-                    else left.transpose() * inner * right
-                )
-            weight = self.field.scalar(Fraction(1, family.base * len(steps)))
-            self.states[key] = sum(terms[1:], terms[0]) * weight
+                level = self.family.depth - length
+                symbol, rest = divmod(word, self.family.symbols ** (length - 1))
+            shorter = self._state(leading, length - 1, rest)
+            self.states[key] = self._step(shorter, leading, level, symbol)
         return self.states[key]
 
+    def _step(self, state: Matrix, leading: bool, level: int, symbol: int) -> Matrix:
+        """Average over u's digit at ``level``, and over the digits of v that ``symbol`` allows."""
+        base = self.family.base
+        differences = self.family.differences(symbol)
+        terms = []
+        for digit, f_zoom in enumerate(self.f_zooms[level]):
+            g_zooms = [self.g_zooms[level][(digit + d) % base] for d in differences]
+            g_zoom = sum(g_zooms[1:], g_zooms[0])
+            if leading:
+                terms.append(f_zoom * state * g_zoom.transpose())
+            else:
+                terms.append(f_zoom.transpose() * state * g_zoom)
+        weight = self.field.scalar(Fraction(1, base * len(differences)))
+        return sum(terms[1:], terms[0]) * weight
+
     def _table(self, leading: bool, words: Array, work: int) -> tuple[Table, Array]:
+        """States as the rows of a table, and the row of each word."""
         length = self.lead if leading else self.family.depth - self.lead
+        # One more entry on each side makes the inner product add what the models lose.
         last = self.loss if leading else self.field.scalar(1)
 
-        def table(listed: Any) -> Table:
-            return Table([[*self._state(leading, length, int(w)).entries(), last] for w in listed])
+        def table(listed: Iterable[int]) -> Table:
+            return Table([[*self._state(leading, length, w).entries(), last] for w in listed])
 
         if self.family.symbols**self.family.depth <= work:
             if leading not in self.whole_tables:
                 self.whole_tables[leading] = table(range(self.family.symbols**length))
             return self.whole_tables[leading], words.astype(np.int64)
         if len(self.states) > 1 << 18:
+            # Short words are shared the most, so they are the ones to keep.
             self.states = {key: state for key, state in self.states.items() if key[1] <= 8}
         distinct, codes = np.unique(words, return_inverse=True)
-        return table(distinct), codes
+        return table(distinct.tolist()), codes
 
     def column(self, indices: Array, work: int) -> Column:
-        tail = np.uint64(self.family.symbols ** (self.family.depth - self.lead))
-        return Inner(
-            *self._table(True, indices // tail, work), *self._table(False, indices % tail, work)
-        )
+        trailing_words = np.uint64(self.family.symbols ** (self.family.depth - self.lead))
+        tensors, tensor_codes = self._table(True, indices // trailing_words, work)
+        forms, form_codes = self._table(False, indices % trailing_words, work)
+        return Inner(tensors, tensor_codes, forms, form_codes)

@@ -1,18 +1,16 @@
 """v = u + d modulo 1, with u uniform: the pair laws of a random shift."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from itertools import pairwise
-from math import ceil
-from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Lookup, Spline, Table
-from proofs.arithmetic.fields import Exact, Field, Rationals, Scalar
+from proofs.arithmetic.fields import Exact, Field, Matrix, Rationals, Scalar, padded_coefficients
 from proofs.arithmetic.order import ASCENDING, is_below, larger, smaller
 from proofs.errors import TooLarge
 from proofs.functions.cell_bases import Element, coordinates, inner_product
@@ -36,29 +34,35 @@ class Translation(Family):
         return (f * g.rotated(Fraction(index, self.denominator))).integral()
 
     def column(self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array, work: int) -> Column:
+        """By the cheapest of three routes: a whole grid, value by value, or a function of d."""
         if isinstance(field, Unevaluated):
             return super().column(field, f, g, indices, work)
-        a, b = models(field, f, g)
-        pieces = len(a.function.pieces), len(b.function.pieces)
-        one_by_one = min(work, self.denominator) * sum(pieces)
-        at_once = 4 * pieces[0] * pieces[1] * (b.function.degree() + 1)
-        if any(set(piece.wave.parts) - {ZERO} for h in (a, b) for piece in h.function.pieces):
+        f_model, g_model = models(field, f, g)
+        f_pieces, g_pieces = f_model.function.pieces, g_model.function.pieces
+        if any(set(piece.wave.parts) - {ZERO} for piece in (*f_pieces, *g_pieces)):
             # Each value brings exponentials of its own, so many values make no useful form.
             field.spend(250 * min(len(indices), self.denominator))
-        approximate = a.error is not None or b.error is not None
-        if approximate and self.denominator <= min(one_by_one // 4 - 4 * sum(pieces), _MOST_CELLS):
+        pieces = len(f_pieces) + len(g_pieces)
+        cost_by_value = min(work, self.denominator) * pieces
+        if f_model.error is None and g_model.error is None:
+            cost_as_function = 4 * len(f_pieces) * len(g_pieces) * (g_model.function.degree() + 1)
+            if cost_as_function <= cost_by_value:
+                return self._from_correlation(field, f, g, indices)
+        elif self.denominator <= min(cost_by_value // 4 - 4 * pieces, _MOST_CELLS):
             table = field.remember((self, f, g, "grid"), lambda: self._on_the_grid(field, f, g))
             return Lookup(table, indices.astype(np.int64))
-        if approximate and one_by_one > _MOST_PIECES:
+        elif cost_by_value > _MOST_PIECES:
+            approximated = g if f_model.error is None else f
             raise TooLarge(
-                f"under a shift, the factor {f if a.error is not None else g} is certified on "
-                f"grids of up to {_MOST_CELLS} cells; use fewer points, or sample it with "
-                "`rqmc estimate`"
+                f"under a shift, the factor {approximated} is certified on grids of up to "
+                f"{_MOST_CELLS} cells; use fewer points, or sample it with `estimate`"
             )
-        if approximate or one_by_one < at_once:
-            if f == g:  # the kernel is even
-                indices = np.minimum(indices, (self.denominator - 1 - indices) + 1)
-            return super().column(field, f, g, indices, work)
+        if f == g:
+            # The kernel is even. The denominator itself may not fit a word, hence the two steps.
+            indices = np.minimum(indices, (self.denominator - 1 - indices) + 1)
+        return super().column(field, f, g, indices, work)
+
+    def _from_correlation(self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array) -> Column:
         kernel = correlation(field, f, g)
         if isinstance(field, Rationals):
             table, starts = field.remember((self, f, g, "spline"), lambda: self._spline(kernel))
@@ -76,38 +80,50 @@ class Translation(Family):
     def _on_the_grid(self, field: Field, f: sp.Expr, g: sp.Expr) -> Table:
         """The kernel at every k: a cyclic correlation of the cells' coordinates."""
         n = self.denominator
-        (left, f_basis), (right, g_basis) = (
-            field.remember((self, h, "cells"), partial(_cells, field, h, n))
-            for h, _ in models(field, f, g)
-        )
+
+        def cells_of(h: Piecewise) -> tuple[Matrix, list[Element]]:
+            return field.remember((self, h, "cells"), lambda: _cells(field, h, n))
+
+        f_model, g_model = models(field, f, g)
+        f_cells, f_basis = cells_of(f_model.function)
+        g_cells, g_basis = cells_of(g_model.function)
         gram = field.matrix([[inner_product(field, a, b) for b in g_basis] for a in f_basis])
-        columns = zip((left * gram).transpose().tolist(), right.transpose().tolist())
-        total = sum(field.polynomial(a[::-1]) * field.polynomial(b) for a, b in columns)
-        return Table(
-            [
-                [widened(field, f, g, (total[n - 1 + k] + (total[k - 1] if k else 0)) / n)]  # type: ignore[index]
-                for k in range(n)
-            ]
-        )
+        # With one side reversed, a product of polynomials has the lag k at degree n - 1 + k.
+        columns = zip((f_cells * gram).transpose().tolist(), g_cells.transpose().tolist())
+        products = (field.polynomial(a[::-1]) * field.polynomial(b) for a, b in columns)
+        lags = padded_coefficients(field, sum(products, field.polynomial([])), 2 * n - 1)
+        rows = []
+        for k in range(n):
+            wrapped = lags[k - 1] if k else 0  # the lag k - n
+            rows.append([widened(field, f, g, (lags[n - 1 + k] + wrapped) / n)])
+        return Table(rows)
 
     def _spline(self, kernel: Piecewise) -> tuple[Table, Array]:
-        """The kernel as polynomials in k."""
-        rows, step = {}, Fraction(1, self.denominator)
+        """The kernel as polynomials in k, and the k from which each holds."""
+        field = kernel.field
+        step = Fraction(1, self.denominator)
+        width = kernel.degree() + 1
+        rows = {}
         for left, _, wave in kernel.pieces:
-            if (start := ceil(left * self.denominator)) < self.denominator:
-                polynomial = wave.affine(-left, step).parts.get(ZERO, kernel.field.polynomial([]))
-                rows[start] = [polynomial[k] for k in range(kernel.degree() + 1)]
+            start = -int(field.floor(-left * self.denominator)[0])
+            if start < self.denominator:
+                polynomial = wave.affine(-left, step).parts.get(ZERO, field.polynomial([]))
+                rows[start] = padded_coefficients(field, polynomial, width)
         return Table(list(rows.values())), np.array(list(rows), dtype=object)
 
     def rules(self, index: int, gauss: Gauss) -> list[Rule]:
         d = index / self.denominator
-        (low, low_weights), (high, high_weights) = gauss(0, 1 - d), gauss(1 - d, 1)
-        u, v = np.concatenate([low, high]), np.concatenate([low + d, high + (d - 1)])
+        # v wraps around at u = 1 - d, so each side of that gets a rule of its own.
+        low, low_weights = gauss(0, 1 - d)
+        high, high_weights = gauss(1 - d, 1)
+        u = np.concatenate([low, high])
+        v = np.concatenate([low + d, high + (d - 1)])
         weights = np.concatenate([low_weights, high_weights])
         return [Rule(weights, u[:, None], v[:, None], np.ones(1))]
 
 
-def _cells(field: Field, f: Piecewise, n: int) -> tuple[Any, list[Element]]:
+def _cells(field: Field, f: Piecewise, n: int) -> tuple[Matrix, list[Element]]:
+    """A row of coordinates for each of n equal cells, and the basis that they refer to."""
     positions: dict[Element, int] = {(ZERO, 0): 0}
     rows = [coordinates(f.zoom(Fraction(i, n), Fraction(i + 1, n)), positions) for i in range(n)]
     places = range(len(positions))
@@ -122,16 +138,19 @@ SAME = Translation(1)
 class Comb(Family):
     """d is uniform on the multiples of 1/n: all pairs of a shifted one-dimensional lattice."""
 
-    n: Exact
+    n: int | sp.Expr
 
     def kernel(self, field: Field, f: Piecewise, g: Piecewise, index: int) -> Scalar:
-        a, b = (field.remember((self, h), lambda h=h: fold(h, self.n)) for h in (f, g))  # type: ignore[misc]
-        return (a * b).integral()
+        def folded(h: Piecewise) -> Piecewise:
+            return field.remember((self, h), lambda: fold(h, self.n))
+
+        return (folded(f) * folded(g)).integral()
 
     def rules(self, index: int, gauss: Gauss) -> list[Rule]:
-        nodes, weights = gauss(0, 1 / self.n)
-        u = nodes[:, None] + np.arange(self.n) / self.n
-        return [Rule(weights * self.n, u, u, np.full(self.n, 1 / self.n))]
+        n = int(self.n)
+        nodes, weights = gauss(0, 1 / n)
+        u = nodes[:, None] + np.arange(n) / n
+        return [Rule(weights * n, u, u, np.full(n, 1 / n))]
 
 
 def correlation(field: Field, f: sp.Expr, g: sp.Expr) -> Piecewise:
@@ -143,43 +162,59 @@ def correlation(field: Field, f: sp.Expr, g: sp.Expr) -> Piecewise:
 
 
 def _correlation(field: Field, f: Piecewise, g: Piecewise) -> Piecewise:
+    # Each pair of pieces switches waves on and off as d grows; a sweep then adds up the changes.
     changes: dict[Exact, Wave] = defaultdict(lambda: Wave(field))
     for b in g.pieces:
         expansion = _addition_theorem(b.wave)
         for a in f.pieces:
-            if not (a.wave.parts and expansion):
-                continue
-            integrals = [((a.wave * in_t).antiderivative(), in_e) for in_t, in_e in expansion]
-            alpha, beta = a.right - a.left, b.right - b.left
-            # With e = d - origin, piece a overlaps piece b for t in (max(0, -e), min(alpha, beta -
-            # e)).
-            limits = [
-                (-alpha, 0, 0, -1, -1),
-                (-alpha, beta - alpha, alpha, 0, 1),
-                (beta - alpha, beta, beta, -1, 1),
-            ]
-            for start, end, offset, slope, sign in limits:
-                waves = [
-                    (total.affine(offset, slope) * in_e if slope else in_e.times(total(offset)))
-                    for total, in_e in integrals
-                ]
-                for origin in (b.left - a.left, b.left - a.left + 1):
-                    low, high = larger(START, origin + start), smaller(END, origin + end)
-                    if is_below(low, high):
-                        wave = sum(waves[1:], waves[0]).affine(-origin).times(sign)
-                        changes[low] += wave
-                        changes[high] -= wave
-    pieces, running = [], Wave(field)
+            if a.wave.parts and expansion:
+                for low, high, wave in _overlap_terms(a, b, expansion):
+                    changes[low] += wave
+                    changes[high] -= wave
+    pieces = []
+    running = Wave(field)
     # Two forms of one place bound a piece of no width, which adds its change and is dropped.
-    for left, right in pairwise(sorted(dict.fromkeys([START, *changes, END]), key=ASCENDING)):
+    places = sorted(dict.fromkeys([START, *changes, END]), key=ASCENDING)
+    for left, right in pairwise(places):
         running += changes[left]
         pieces.append(Piece(left, right, running.affine(left)))
     return Piecewise(field, pieces)
 
 
+def _overlap_terms(
+    a: Piece, b: Piece, expansion: list[tuple[Wave, Wave]]
+) -> Iterator[tuple[Exact, Exact, Wave]]:
+    """Waves in d, each with its interval, that add up to the integral of a(u) b(u + d mod 1).
+
+    With t = u - a.left and e = d - origin, the pieces overlap for t from max(0, -e) to
+    min(alpha, beta - e), where alpha and beta are their widths.
+    """
+    integrals = [((a.wave * in_t).antiderivative(), in_e) for in_t, in_e in expansion]
+    alpha = a.right - a.left
+    beta = b.right - b.left
+    # For e from start to end, t = offset + slope e is an upper (+1) or a lower (-1) limit.
+    # The lower limit t = 0 adds nothing.
+    limits: list[tuple[Exact, Exact, Exact, int, int]] = [
+        (-alpha, 0, 0, -1, -1),
+        (-alpha, beta - alpha, alpha, 0, 1),
+        (beta - alpha, beta, beta, -1, 1),
+    ]
+    for start, end, offset, slope, sign in limits:
+        if slope:
+            waves = [integral.affine(offset, slope) * in_e for integral, in_e in integrals]
+        else:
+            waves = [in_e.times(integral(offset)) for integral, in_e in integrals]
+        for origin in (b.left - a.left, b.left - a.left + 1):
+            low = larger(START, origin + start)
+            high = smaller(END, origin + end)
+            if is_below(low, high):
+                yield low, high, sum(waves[1:], waves[0]).affine(-origin).times(sign)
+
+
 def _addition_theorem(wave: Wave) -> list[tuple[Wave, Wave]]:
     """Pairs (p, q) with wave(t + e) = the sum of p(t) q(e), by Taylor's formula."""
-    field, pairs = wave.field, []
+    field = wave.field
+    pairs = []
     for rate, polynomial in wave.parts.items():
         for k in range(polynomial.degree() + 1):
             pairs.append((Wave(field, [(rate, polynomial)]), Wave.monomial(field, k, rate)))

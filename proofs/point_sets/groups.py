@@ -41,18 +41,20 @@ def lattice_spanned_by(generators: Sequence[Sequence[Fraction]]) -> Lattice:
     # The Hermite form keeps the relations between generators, and has few rows.
     short = columns.hnf().tolist()[: len(generators)]
     change = smith_normal_decomp(sp.Matrix([[int(x) for x in row] for row in short]).T, sp.ZZ)[1]
-    found = []
+    cyclic_factors = []
     for row in change.tolist():
         generator = [
             sum(int(c) * x for c, x in zip(row, column)) % Fraction(1)
             for column in zip(*generators)
         ]
-        found.append((lcm(*(x.denominator for x in generator)), generator))
-    found.sort(key=lambda item: -item[0])
-    found = [item for item in found if item[0] > 1] or found[:1]
+        cyclic_factors.append((lcm(*(x.denominator for x in generator)), generator))
+    cyclic_factors.sort(key=lambda factor: -factor[0])
+    # Factors of order 1 are dropped, but the trivial group keeps one.
+    kept = [factor for factor in cyclic_factors if factor[0] > 1] or cyclic_factors[:1]
+    orders = [order for order, _ in kept]
     if len(generators) == 1:
-        found = [(found[0][0], list(generators[0]))]
-    return Lattice([generator for _, generator in found], [order for order, _ in found])
+        return Lattice(generators, orders[:1])
+    return Lattice([generator for _, generator in kept], orders)
 
 
 def independent_generators(group: Lattice | Net) -> tuple[list[tuple[Fraction, ...]], list[int]]:
@@ -75,7 +77,9 @@ def additive_coset(points: PointSet) -> Coset | None:
         return Coset(points)
     if points.n * points.s > MOST_SEARCHED:
         return None
-    rows, columns, denominators = np.arange(points.n), [], []
+    rows = np.arange(points.n)
+    columns = []
+    denominators = []
     for j, denominator in enumerate(points.denominators):
         column = points.column(j, rows)
         column = difference(column, column[:1], denominator)
@@ -129,7 +133,7 @@ def _search(
 
     def elements(group: Lattice | Net) -> list[Array]:
         rows = np.arange(group.n)
-        scales = ((d // own if own > 1 else 0) for d, own in zip(denominators, group.denominators))
+        scales = ((d // e if e > 1 else 0) for d, e in zip(denominators, group.denominators))
         return [group.column(j, rows) * np.uint64(scale) for j, scale in enumerate(scales)]
 
     labels = fingerprints(columns)
@@ -149,7 +153,7 @@ def _search(
     matching = np.empty(n, dtype=np.int64)
     matching[np.argsort(fingerprints(listed), kind="stable")] = order
     # Fingerprints only proposed the matching; this is the proof.
-    if all(np.array_equal(column[matching], own) for column, own in zip(columns, listed)):
+    if all(np.array_equal(column[matching], image) for column, image in zip(columns, listed)):
         return Coset(group, matching)
     return None
 

@@ -1,7 +1,6 @@
 """Arithmetic on arrays of numerators, modulo a denominator or digit by digit."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -47,7 +46,7 @@ def difference(a: Array, b: Array, denominator: int) -> Array:
     return np.asarray(a - b + (a < b) * np.uint64(denominator))
 
 
-def digit_sum(a: Array, b: Any, base: int, bound: int, *, sign: int = 1) -> Array:
+def digit_sum(a: Array, b: Array | np.uint64, base: int, bound: int, *, sign: int = 1) -> Array:
     """a + b, or a - b, digit by digit without carries."""
     if base == 2:
         return np.asarray(a ^ b)
