@@ -19,12 +19,11 @@ Arc = tuple[Fraction, fmpq_poly]
 
 class Curve(Law):
     def __init__(self, arcs: Sequence[Arc]) -> None:
-        self.arcs, self.atoms = arcs, defaultdict(Fraction)
+        self.arcs = arcs
         self._ranges = [candidates_on_interval(polynomial, 128) for _, polynomial in arcs]
-        self.hull = (
-            min(v[0] for r in self._ranges for v in r),
-            max(v[1] for r in self._ranges for v in r),
-        )
+        candidates = [value for on_arc in self._ranges for value in on_arc]
+        self.hull = least(candidates)[0], largest(candidates)[1]
+        self.atoms = defaultdict(Fraction)
         for mass, polynomial in arcs:
             if polynomial.degree() < 1:
                 self.atoms[exact(polynomial[0])] += mass
@@ -35,7 +34,8 @@ class Curve(Law):
             excess = polynomial - to_fmpq(w)
             for a, b, inside in gaps(roots_inside(excess, bits)):
                 if excess(to_fmpq(inside)) <= 0:
-                    low, high = low + mass * (b[0] - a[1]), high + mass * (b[1] - a[0])
+                    low += mass * (b[0] - a[1])
+                    high += mass * (b[1] - a[0])
         return low, high
 
     def extremes(self, bits: int) -> tuple[Bounds, Bounds]:
@@ -43,19 +43,18 @@ class Curve(Law):
         return least(values), largest(values)
 
     def closed_form(self, w: Fraction) -> sp.Expr | None:
-        total, t = sp.S.Zero, sp.Symbol("t")
+        total: sp.Expr = sp.S.Zero
         for mass, polynomial in self.arcs:
             excess = polynomial - to_fmpq(w)
             if any(factor.degree() > 2 for factor, _ in excess.factor()[1]):
                 return None
-            roots = sp.Poly(
-                [to_rational(c) for c in reversed(excess.coeffs())] or [1], t
-            ).real_roots()
-            cuts = [0, *(root for root in dict.fromkeys(roots) if 0 < root < 1), 1]
-            for (a, b), (_, _, inside) in zip(
-                pairwise(cuts), gaps(roots_inside(excess, 128)), strict=True
-            ):
-                total += to_rational(mass) * (b - a) * int(excess(to_fmpq(inside)) <= 0)
+            coefficients = [to_rational(c) for c in reversed(excess.coeffs())]
+            roots: list[sp.Expr] = sp.Poly(coefficients or [1], W).real_roots()
+            cuts = [sp.S.Zero, *(root for root in dict.fromkeys(roots) if 0 < root < 1), sp.S.One]
+            insides = [inside for _, _, inside in gaps(roots_inside(excess, 128))]
+            for (a, b), inside in zip(pairwise(cuts), insides, strict=True):
+                if excess(to_fmpq(inside)) <= 0:
+                    total += to_rational(mass) * (b - a)
         return total
 
     def formula(self) -> sp.Expr | None:
@@ -66,7 +65,7 @@ class Curve(Law):
         )
 
     def rises_into(self, w: Fraction) -> bool:
-        return any(min(v[1] for v in r) < w <= max(v[0] for v in r) for r in self._ranges)
+        return any(least(values)[1] < w <= largest(values)[0] for values in self._ranges)
 
 
 def _parabola_cdf(polynomial: fmpq_poly) -> sp.Expr:
@@ -75,10 +74,11 @@ def _parabola_cdf(polynomial: fmpq_poly) -> sp.Expr:
     def clamped(t: sp.Expr) -> sp.Expr:
         return sp.Max(0, sp.Min(1, t))
 
+    if a == 0 and b == 0:
+        return sp.Heaviside(W - c, 1)
     if a == 0:
-        return (
-            sp.Heaviside(W - c, 1) if b == 0 else clamped((W - c) / b if b > 0 else 1 - (W - c) / b)
-        )
+        crossing = (W - c) / b
+        return clamped(crossing if b > 0 else 1 - crossing)
     centre = -b / (2 * a)
     reach = sp.sqrt(sp.Max(0, (W - c) / a + centre**2))
     between = clamped(centre + reach) - clamped(centre - reach)

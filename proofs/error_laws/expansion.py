@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from proofs.arithmetic.balls import to_sympy
 from proofs.arithmetic.fields import Exact, Field, Scalar
 from proofs.errors import Refusal
 from proofs.functions.branches import KINKED, X, branches
 from proofs.functions.factors import ONE
+from proofs.functions.separation import factor_out
 from proofs.pair_laws.cells import INDEPENDENT
 
 GENERIC = sp.Function("f")
@@ -25,7 +27,7 @@ class Jump(NamedTuple):
 
 
 def _limit(expr: sp.Expr, x: Exact, side: str) -> sp.Expr:
-    value = expr.subs(X, x)
+    value = expr.subs(X, to_sympy(x))
     if value.has(sp.nan) and not expr.has(sp.erfinv):
         value = sp.limit(expr, X, x, side)
     if value.has(*_UNDEFINED, sp.AccumBounds, sp.Limit):
@@ -41,35 +43,42 @@ def jumps(f: sp.Expr, order: int) -> list[Jump]:
     pieces = branches(f)
     if any(piece.expr.has(*KINKED) for piece in pieces):
         raise Refusal(f"the kinks of {f} have no closed form, so neither has the expansion")
-    found = []
+    nonzero = []
     for before, after in zip([pieces[-1], *pieces], pieces):
-        size = _limit(after.expr.diff(X, order), after.left, "+") - _limit(
-            before.expr.diff(X, order), before.right, "-"
-        )
-        if (size := sp.expand(size)) != 0:
-            found.append(Jump(sp.sympify(after.left), size))
-    return found
+        from_right = _limit(after.expr.diff(X, order), after.left, "+")
+        from_left = _limit(before.expr.diff(X, order), before.right, "-")
+        size: sp.Expr = sp.expand(from_right - from_left)
+        if size != 0:
+            nonzero.append(Jump(to_sympy(after.left), size))
+    return nonzero
 
 
 def period(f: sp.Expr) -> int | None:
     """The coefficients depend on n only modulo this; None if a break is irrational."""
-    places = [sp.sympify(piece.left) for piece in branches(f)]
-    return (
-        lcm(*(int(place.q) for place in places))
-        if all(place.is_Rational for place in places)
-        else None
-    )
+    denominators = []
+    for piece in branches(f):
+        place = to_sympy(piece.left)
+        if not isinstance(place, sp.Rational):
+            return None
+        denominators.append(int(place.q))
+    return lcm(*denominators)
 
 
 def coefficient(f: sp.Expr, k: int, n: Exact, u: sp.Expr) -> sp.Expr:
     """Of n^-k. Only the fractional parts of n times the breaks matter, so a residue serves as n."""
-    total, t = sp.S.Zero, sp.Dummy()
+    total: sp.Expr = sp.S.Zero
+    t = sp.Dummy()
     for place, size in jumps(f, k - 1):
-        phase = sp.frac(-n * place)
-        total -= size * sp.bernoulli(k, t).subs(
-            t, u if phase == 0 else sp.frac(u + (phase if phase.is_number else -n * place))
-        )
+        total -= size * sp.bernoulli(k, t).subs(t, _moved(u, -n * place))
     return total / sp.factorial(k)
+
+
+def _moved(u: sp.Expr, distance: sp.Expr) -> sp.Expr:
+    """u + distance modulo 1, for u in [0, 1), written as simply as it can be."""
+    phase: sp.Expr = sp.frac(distance)
+    if phase == 0:
+        return u
+    return sp.frac(u + (phase if phase.is_number else distance))
 
 
 def remainder_constant(field: Field, f: sp.Expr, order: int) -> Scalar:
@@ -80,9 +89,10 @@ def remainder_constant(field: Field, f: sp.Expr, order: int) -> Scalar:
     variation = field.scalar(sp.Add(*(abs(jump.size) for jump in jumps(f, order))))
     for left, right, expr in branches(f):
         inside = sp.Heaviside(X - left, 1) * sp.Heaviside(right - X, 1)
-        if (slope := expr.diff(X, order + 1)) != 0:
+        slope: sp.Expr = expr.diff(X, order + 1)
+        if slope != 0:
             # An approximation's error is absolute, so a tiny constant is kept outside it.
-            constant, shape = slope.as_independent(X, as_Add=False)
+            constant, shape = factor_out(slope, X)
             size = INDEPENDENT.value(field, inside * sp.Abs(shape, evaluate=False), ONE)
             variation += field.scalar(abs(constant)) * size
     return variation * field.scalar(bernoulli_bound(order + 1))

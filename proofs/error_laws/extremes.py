@@ -38,7 +38,7 @@ def _places(polynomial: fmpq_mpoly, axis: int, bits: int) -> list[Bounds]:
     other = 1 - axis
     along, across = polynomial.derivative(axis), polynomial.derivative(other)
     equations = [along.subs({other: fmpq(edge)}) for edge in (0, 1)]
-    if along != 0 and across != 0:
+    if not along.is_zero() and not across.is_zero():
         common = along.gcd(across)
         equations.append((along / common).resultant(across / common, other))
         # The polynomial is constant along a curve of critical points. If the curve meets no edge,
@@ -46,7 +46,9 @@ def _places(polynomial: fmpq_mpoly, axis: int, bits: int) -> list[Bounds]:
         for curve, _ in common.factor()[1]:
             if min(curve.degrees()) > 0:
                 equations.append(curve.resultant(curve.derivative(1), other))
-    roots = (root for each in equations for root in roots_inside(_univariate(each, axis), bits))
+    roots = (
+        root for equation in equations for root in roots_inside(_univariate(equation, axis), bits)
+    )
     return list(dict.fromkeys([_START, _END, *roots]))
 
 
@@ -59,19 +61,21 @@ def _value(
     terms: Iterable[tuple[tuple[int, ...], fmpq]], point: tuple[Bounds, ...], bits: int
 ) -> Bounds:
     """Exact if no irrational coordinate takes part, and else an enclosure."""
-    left: dict[tuple[int, ...], fmpq] = defaultdict(fmpq)
-    for powers, term in terms:
+    # Rational coordinates are put in, which leaves a polynomial in the others.
+    remaining: dict[tuple[int, ...], fmpq] = defaultdict(fmpq)
+    for powers, coefficient in terms:
         open_powers = []
         for (low, high), power in zip(point, map(int, powers)):
-            term *= to_fmpq(low) ** power if low == high else 1
+            if low == high:
+                coefficient *= to_fmpq(low) ** power
             open_powers.append(0 if low == high else power)
-        left[tuple(open_powers)] += term
-    if not any(c and any(powers) for powers, c in left.items()):
-        value = exact(sum(left.values(), fmpq(0)))
+        remaining[tuple(open_powers)] += coefficient
+    if not any(c and any(powers) for powers, c in remaining.items()):
+        value = exact(sum(remaining.values(), fmpq(0)))
         return value, value
     with precision(2 * bits):
         balls = [as_ball(x) for x in point]
-        monomials = (prod(map(pow, balls, powers), start=arb(c)) for powers, c in left.items())
+        monomials = (prod(map(pow, balls, powers), start=arb(c)) for powers, c in remaining.items())
         return ends(sum(monomials, arb(0)))
 
 

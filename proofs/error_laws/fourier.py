@@ -21,7 +21,9 @@ Vector = tuple[int, ...]
 
 def dual_basis(lattice: Lattice) -> list[Vector]:
     """An LLL-reduced basis of the integer vectors h with h . v an integer for every point v."""
-    s, rank, modulus = lattice.s, len(lattice.generators), lcm(*lattice.denominators)
+    s = lattice.s
+    rank = len(lattice.generators)
+    modulus = lcm(*lattice.denominators)
     rows = [
         [int(g[j] * modulus) for g in lattice.generators] + [int(j == k) for k in range(s)]
         for j in range(s)

@@ -7,7 +7,8 @@ from itertools import pairwise
 import sympy as sp
 from flint import arb, fmpq_poly
 
-from proofs.arithmetic.balls import enclose, precision, to_fraction, to_rational
+from proofs.arithmetic.balls import enclose, precision, real_roots, to_fraction, to_rational
+from proofs.arithmetic.fields import exact
 from proofs.arithmetic.values import Value
 
 Bounds = tuple[Fraction, Fraction]
@@ -52,13 +53,15 @@ class Law(ABC):
 
     def quantile(self, p: Fraction, digits: int) -> Value:
         """The least w with P[error <= w] >= p, for 0 < p <= 1."""
-        bits, (left, right) = 4 * digits + 64, self.hull
+        bits = 4 * digits + 64
         for atom, mass in self.atoms.items():
             low, high = self.bounds(atom, bits)
             if high - mass < p <= low:
                 return Value.exactly(to_rational(atom))
-        left, right = self._bracket(p, bits, (right - left) / 10 ** (digits + 6))
+        width = self.hull[1] - self.hull[0]
+        left, right = self._bracket(p, bits, width / 10 ** (digits + 6))
         middle = (left + right) / 2
+        # The simplest rational in the bracket may be the quantile itself.
         for guess in (middle.limit_denominator(1 << k) for k in range(0, 2 * digits + 40, 4)):
             if left <= guess <= right:
                 if self.bounds(guess, bits) == (p, p) and self.rises_into(guess):
@@ -69,31 +72,37 @@ class Law(ABC):
     def _bracket(self, p: Fraction, bits: int, tolerance: Fraction) -> Bounds:
         """Secant steps inside a bracket, which a bisection halves whenever they stall."""
         left, right = self.hull
-        before, last, moves = (left, -p), (right, 1 - p), [right - left] * 2
+        # The last two points tried, each with about F(w) - p.
+        older, older_excess = left, -p
+        last, last_excess = right, 1 - p
+        moves = [right - left] * 2
         while right - left > 2 * tolerance:
             w = (left + right) / 2
-            if last[1] != before[1]:
-                step = -last[1] * (last[0] - before[0]) / (last[1] - before[1])
+            if last_excess != older_excess:
+                secant = last - last_excess * (last - older) / (last_excess - older_excess)
                 # Overshoot a little, so that the bracket closes from both sides.
-                guess = (
-                    round((last[0] + step) / tolerance * 2 + (1 if last[1] < 0 else -1))
-                    * tolerance
-                    / 2
-                )
-                w = guess if left < guess < right and abs(guess - last[0]) < moves[-2] / 2 else w
+                overshoot = 1 if last_excess < 0 else -1
+                guess = round(secant / tolerance * 2 + overshoot) * tolerance / 2
+                if left < guess < right and abs(guess - last) < moves[-2] / 2:
+                    w = guess
             low, high = self.bounds(w, bits)
             if low < p <= high:
                 return self._around(w, p, bits, (left, right), tolerance)
-            left, right = (w, right) if high < p else (left, w)
-            moves.append(abs(w - last[0]))
-            before, last = last, (w, (low + high) / 2 - p)
+            if high < p:
+                left = w
+            else:
+                right = w
+            moves.append(abs(w - last))
+            older, older_excess = last, last_excess
+            last, last_excess = w, (low + high) / 2 - p
         return left, right
 
     def _around(
         self, w: Fraction, p: Fraction, bits: int, bracket: Bounds, tolerance: Fraction
     ) -> Bounds:
         """The enclosure at w holds p, so step out until it does not."""
-        (left, right), (low, high) = bracket, self.bounds(w, bits)
+        left, right = bracket
+        low, high = self.bounds(w, bits)
         reach = max(tolerance, (high - low) * (self.hull[1] - self.hull[0]))
         while reach < max(w - left, right - w):
             if w - reach > left and self.bounds(w - reach, bits)[1] < p:
@@ -112,20 +121,23 @@ def _between(low: Fraction, high: Fraction) -> Value:
 
 def roots_inside(polynomial: fmpq_poly, bits: int) -> list[Bounds]:
     """Disjoint enclosures of the distinct roots in (0, 1), in order; rational ones are exact."""
-    found = []
-    for factor, _ in polynomial.factor()[1] if polynomial.degree() > 0 else ():
+    if polynomial.degree() < 1:
+        return []
+    roots = []
+    _, factors = polynomial.factor()
+    for factor, _ in factors:
         if factor.degree() == 1:
-            root = -factor[0] / factor[1]
-            found.append((Fraction(int(root.p), int(root.q)),) * 2)
-            continue
-        with precision(bits):
-            found += [ends(z.real) for z, _ in factor.complex_roots() if z.imag.is_zero()]
-    found.sort()
-    if any(a[1] >= b[0] for a, b in pairwise(found)) or any(
-        a < end < b for a, b in found for end in (0, 1)
-    ):
+            root = exact(-factor[0] / factor[1])
+            roots.append((root, root))
+        else:
+            with precision(bits):
+                roots += [ends(z.real) for z in real_roots(factor)]
+    roots.sort()
+    overlap = any(a[1] >= b[0] for a, b in pairwise(roots))
+    straddle = any(low < end < high for low, high in roots for end in (0, 1))
+    if overlap or straddle:
         return roots_inside(polynomial, 2 * bits)
-    return [(a, b) for a, b in found if b > 0 and a < 1]
+    return [(low, high) for low, high in roots if high > 0 and low < 1]
 
 
 def gaps(roots: list[Bounds]) -> list[tuple[Bounds, Bounds, Fraction]]:
@@ -140,9 +152,6 @@ def ends(ball: arb) -> Bounds:
 
 
 def as_ball(bounds: Bounds) -> arb:
-    ball = enclose(bounds[0]).real
-    return (
-        ball
-        if bounds[0] == bounds[1]
-        else ball + arb(0, enclose(bounds[1] - bounds[0]).abs_upper())
-    )
+    low, high = bounds
+    ball = enclose(low).real
+    return ball if low == high else ball + arb(0, enclose(high - low).abs_upper())

@@ -20,7 +20,7 @@ from proofs.functions.branches import X
 from proofs.functions.factors import model
 from proofs.functions.grids import fold
 from proofs.functions.piecewise import Piecewise
-from proofs.functions.separation import coordinate, index_of, separate
+from proofs.functions.separation import axes_of, coordinate, index_of, separate, variables
 from proofs.functions.waves import Wave
 from proofs.point_sets.groups import lattice_spanned_by
 from proofs.point_sets.point_set import Lattice, Net
@@ -41,10 +41,11 @@ def unfolded(design: Design, f: sp.Expr) -> tuple[Design, sp.Expr]:
     """The design inside any mirrors and folds, and the integrand with those applied."""
     while isinstance(design, Antithetic | Baker):
         images = [
-            f.xreplace({x: design.image(a, index_of(x)).xreplace({X: x}) for x in f.free_symbols})
+            f.xreplace({x: design.image(a, index_of(x)).xreplace({X: x}) for x in variables(f)})
             for a in range(design.maps)
         ]
-        design, f = design.inner, sp.Add(*images) / len(images)
+        f = sp.Add(*images) / len(images)
+        design = design.inner
     return design, f
 
 
@@ -70,8 +71,10 @@ def grid_size(design: Design, j: int) -> Exact | None:
     if not isinstance(design, Shift | DigitalShift) or not design.coset:
         return None
     group = design.coset.group
-    if isinstance(group, Net) and (rows := [list(row) for row in group.matrices[j]]):
-        return group.denominators[j] if nmod_mat(rows, group.base).rank() == len(rows) else None
+    if isinstance(group, Net):
+        rows = [list(row) for row in group.matrices[j]]
+        if rows and nmod_mat(rows, group.base).rank() < len(rows):
+            return None
     return group.denominators[j]
 
 
@@ -80,7 +83,7 @@ def summands(field: Field, design: Design, f: sp.Expr) -> list[Piecewise]:
     design, f = unfolded(design, f)
     if (parts := additive_parts(f)) is None:
         raise NoKnownLaw("the integrand is not a sum of one-variable functions")
-    found = []
+    centred = []
     for j, part in parts.items():
         function, error = model(field, part)
         if error is not None:
@@ -93,20 +96,23 @@ def summands(field: Field, design: Design, f: sp.Expr) -> list[Piecewise]:
             average = Piecewise.total(field, turns) * Piecewise.of(share)
         else:
             raise NoKnownLaw("the design is not one random shift of a lattice or of a few points")
-        found.append(average + Piecewise.of(Wave.constant(field, -function.integral())))
-    return found
+        centred.append(average + Piecewise.of(Wave.constant(field, -function.integral())))
+    return centred
 
 
 def additive_moments(field: Field, parts: list[Piecewise], order: int) -> list[Scalar]:
     """The moments of the sum, from order 0 up."""
     total = [field.scalar(int(k == 0)) for k in range(order + 1)]
     for part in parts:
-        own, power = [field.scalar(1)], part
+        moments = [field.scalar(1)]
+        power = part
         for _ in range(order):
-            own.append(power.integral())
+            moments.append(power.integral())
             power *= part
+        # The summands are independent, so the binomial theorem gives the moments of their sum.
         total = [
-            sum(total[i] * own[k - i] * comb(k, i) for i in range(k + 1)) for k in range(order + 1)
+            sum(total[i] * moments[k - i] * comb(k, i) for i in range(k + 1))
+            for k in range(order + 1)
         ]
     return total
 
@@ -119,7 +125,7 @@ def plane_cells(design: Design, f: sp.Expr) -> Cells:
     the strip it is a polynomial until the next row of points wraps around.
     """
     design, f = unfolded(design, f)
-    axes = sorted(map(index_of, f.free_symbols))
+    axes = axes_of(f)
     symbols = [coordinate(j) for j in axes]
     group = design.coset.group if isinstance(design, Shift) and design.coset else None
     if len(axes) != 2 or not isinstance(group, Lattice) or not f.is_polynomial(*symbols):
@@ -134,21 +140,30 @@ def plane_cells(design: Design, f: sp.Expr) -> Cells:
             "the exact law in two dimensions needs rational coefficients and at most 2^16 points"
         )
     polynomial = PLANE.from_dict({powers: to_fmpq(c) for powers, c in terms.items()})
-    (t, u), (width, height) = PLANE.gens(), lattice.denominators
+    return _cells_of_strip(polynomial, lattice)
+
+
+def _cells_of_strip(polynomial: fmpq_mpoly, lattice: Lattice) -> Cells:
+    t, u = PLANE.gens()
+    width, height = lattice.denominators
+    zero = PLANE.constant(0)
 
     def at(x: int, y: int) -> fmpq_mpoly:
+        """The share in the average of the grid point (x, y), shifted by (t, u) grid steps."""
         return polynomial.compose((t + x) / width, (u + y) / height) / lattice.n
 
     rows = defaultdict(list)
     for x, y in zip(*(lattice.column(j, np.arange(lattice.n)).tolist() for j in (0, 1))):
         rows[y].append(x)
-    error = sum(at(x, y) for y, row in rows.items() for x in row) - square_integral(polynomial)
-    count, seen = height * width // lattice.n, Counter[tuple[tuple[tuple[int, ...], fmpq], ...]]()
+    average = sum((at(x, y) for y, row in rows.items() for x in row), zero)
+    error = average - square_integral(polynomial)
+    count = height * width // lattice.n
+    seen: Counter[tuple[tuple[tuple[int, ...], fmpq], ...]] = Counter()
     for k in range(count):
         seen[tuple(error.terms())] += 1
-        error = error.compose(t, u + 1) + sum(
-            at(x, 0) - at(x, height) for x in rows[height - 1 - k]
-        )
+        # One step up, the highest row of points re-enters at the bottom.
+        wrapped = sum((at(x, 0) - at(x, height) for x in rows[height - 1 - k]), zero)
+        error = error.compose(t, u + 1) + wrapped
     return [(Fraction(times, count), PLANE.from_dict(dict(key))) for key, times in seen.items()]
 
 

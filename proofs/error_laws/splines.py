@@ -29,14 +29,17 @@ def truncated_powers(summands: Iterable[Sequence[Segment]]) -> dict[tuple[Fracti
     """The c in F(w) = sum of c max(0, w - a)^k / k!, by (a, k). Convolution adds both."""
     total = {(Fraction(0), 0): Fraction(1)}
     for segments in summands:
-        own: list[tuple[Fraction, int, Fraction]] = []
+        powers: list[tuple[Fraction, int, Fraction]] = []
         for mass, a, b in segments:
-            own += [(a, 0, mass)] if a == b else [(a, 1, mass / (b - a)), (b, 1, mass / (a - b))]
-        if len(total) * len(own) > _MOST_TERMS:
+            if a == b:
+                powers.append((a, 0, mass))
+            else:
+                powers += [(a, 1, mass / (b - a)), (b, 1, mass / (a - b))]
+        if len(total) * len(powers) > _MOST_TERMS:
             raise NoKnownLaw(f"the spline would have more than {_MOST_TERMS} terms")
         grown: dict[tuple[Fraction, int], Fraction] = defaultdict(Fraction)
         for (a, k), c in total.items():
-            for b, degree, d in own:
+            for b, degree, d in powers:
                 grown[a + b, k + degree] += c * d
         total = {key: c for key, c in grown.items() if c}
     return total
@@ -46,15 +49,16 @@ class Spline(Law):
     """``polynomials[i]`` is the distribution function from ``knots[i]`` to the next knot."""
 
     def __init__(self, summands: Iterable[Sequence[Segment]]) -> None:
-        terms, running = truncated_powers(summands), fmpq_poly([])
+        terms = sorted(truncated_powers(summands).items())
+        running = fmpq_poly([])
         pieces = {}
-        for (a, k), c in sorted(terms.items()):
-            running = pieces[a] = running + fmpq_poly([to_fmpq(-a), 1]) ** k * to_fmpq(
-                c / factorial(k)
-            )
-        self.knots, self.polynomials = list(pieces), list(pieces.values())
+        for (knot, k), c in terms:
+            running = running + fmpq_poly([to_fmpq(-knot), 1]) ** k * to_fmpq(c / factorial(k))
+            pieces[knot] = running
+        self.knots = list(pieces)
+        self.polynomials = list(pieces.values())
         self.hull = self.knots[0], self.knots[-1]
-        self.atoms = {a: c for (a, k), c in sorted(terms.items()) if k == 0}
+        self.atoms = {knot: c for (knot, k), c in terms if k == 0}
 
     def bounds(self, w: Fraction, bits: int = 0) -> Bounds:
         index = bisect_right(self.knots, w) - 1
@@ -86,9 +90,8 @@ class Spline(Law):
         # The root is in the piece before, where the function rises strictly.
         for factor, _ in (self.polynomials[index - 1] - to_fmpq(p)).factor()[1]:
             if factor.degree() <= 2:
-                for root in sp.Poly(
-                    [to_rational(c) for c in reversed(factor.coeffs())], W
-                ).real_roots():
+                coefficients = [to_rational(c) for c in reversed(factor.coeffs())]
+                for root in sp.Poly(coefficients, W).real_roots():
                     if to_rational(self.knots[index - 1]) < root < to_rational(knot):
                         return Value.exactly(root)
         return super().quantile(p, digits)

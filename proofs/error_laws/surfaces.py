@@ -5,6 +5,7 @@ from collections import defaultdict
 from copy import copy
 from fractions import Fraction
 from itertools import count
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, fmpq, fmpq_mpoly, fmpq_poly
 
@@ -27,9 +28,17 @@ def _affine_part(polynomial: fmpq_mpoly) -> tuple[fmpq, fmpq, fmpq, fmpq]:
     return c - a - b, 2 * a, 2 * b, sum(map(abs, centred.values()), fmpq(0))
 
 
+def _extent(a: fmpq, b: fmpq) -> tuple[fmpq, fmpq]:
+    """The least and the largest value of a t + b u on the unit square."""
+    zero = fmpq(0)
+    return min(a, zero) + min(b, zero), max(a, zero) + max(b, zero)
+
+
 def _area_below(a: fmpq, b: fmpq, w: fmpq) -> fmpq:
     """The area of a t + b u <= w in the unit square."""
-    w, (a, b) = w - min(a, 0) - min(b, 0), sorted([abs(a), abs(b)])
+    # Reflecting and swapping the axes leaves 0 <= a <= b.
+    w = w - _extent(a, b)[0]
+    a, b = sorted([abs(a), abs(b)])
     if w >= a + b or w <= 0:
         return fmpq(int(w >= a + b))
     if a <= w <= b:
@@ -44,14 +53,17 @@ class Surface(Law):
     """
 
     def __init__(self, cells: Cells) -> None:
-        self.cells, self.atoms, self._ranges = cells, defaultdict(Fraction), []
+        self.cells = cells
+        self.atoms = defaultdict(Fraction)
+        self._ranges: list[tuple[fmpq, fmpq]] = []
         self._splits = _MOST_SPLITS
         for mass, polynomial in cells:
             if max(polynomial.degrees()) <= 1:
                 values = [polynomial(fmpq(t), fmpq(u)) for t in (0, 1) for u in (0, 1)]
             else:
                 c, a, b, e = _affine_part(polynomial)
-                values = [c + min(a, 0) + min(b, 0) - e, c + max(a, 0) + max(b, 0) + e]
+                lowest, highest = _extent(a, b)
+                values = [c + lowest - e, c + highest + e]
             self._ranges.append((min(values), max(values)))
             if polynomial.is_constant():
                 self.atoms[exact(values[0])] += mass
@@ -61,17 +73,21 @@ class Surface(Law):
         )
 
     def bounds(self, w: Fraction, bits: int) -> Bounds:
-        level, whole, curved = to_fmpq(w), Fraction(0), []
+        level = to_fmpq(w)
+        whole = Fraction(0)  # the mass of the cells that lie below the level
+        curved = []
         with precision(bits):
-            part = arb(0)
+            ruled = arb(0)
             for (mass, polynomial), (least, most) in zip(self.cells, self._ranges):
                 if most <= level:
                     whole += mass
                 elif least < level and min(polynomial.degrees()) <= 1:
-                    part += _ruled_area(polynomial - level, bits) * to_fmpq(mass)
+                    ruled += _ruled_area(polynomial - level, bits) * to_fmpq(mass)
                 elif least < level:
                     curved.append((to_fmpq(mass), polynomial - level))
-        return tuple(whole + a + b for a, b in zip(ends(part), _split_area(curved, self._splits)))  # type: ignore[return-value]
+        ruled_low, ruled_high = ends(ruled)
+        curved_low, curved_high = _split_area(curved, self._splits)
+        return whole + ruled_low + curved_low, whole + ruled_high + curved_high
 
     def extremes(self, bits: int) -> tuple[Bounds, Bounds]:
         low, high = self._largest(-1, bits)
@@ -79,13 +95,14 @@ class Surface(Law):
 
     def _largest(self, way: int, bits: int) -> Bounds:
         """Of ``way`` times the error. A cell whose outer bound cannot compete is passed over."""
-        reaches = [exact(max(way * end for end in own)) for own in self._ranges]
-        found: list[Bounds] = []
-        for k in sorted(range(len(reaches)), key=reaches.__getitem__, reverse=True):
-            if found and reaches[k] <= found[0][0]:
+        reaches = [exact(max(way * least, way * most)) for least, most in self._ranges]
+        first, *others = sorted(range(len(reaches)), key=reaches.__getitem__, reverse=True)
+        best = largest(candidates_on_square(way * self.cells[first][1], bits))
+        for k in others:
+            if reaches[k] <= best[0]:
                 break
-            found = [largest([*found, *candidates_on_square(way * self.cells[k][1], bits)])]
-        return found[0]
+            best = largest([best, *candidates_on_square(way * self.cells[k][1], bits)])
+        return best
 
     def coarse(self, splits: int = 50) -> Law:
         """The same law with wider bounds, for when many are needed."""
@@ -110,16 +127,18 @@ def _ruled_area(polynomial: fmpq_mpoly, bits: int) -> arb:
     for powers, coefficient in polynomial.terms():
         rows[powers[linear]][powers[1 - linear]] = coefficient
     start, slope = map(fmpq_poly, rows)
-    edges = [edge for edge in (start, start + slope) if edge != 0]
+    edges = [edge for edge in (start, start + slope) if not edge.is_zero()]
     area = arb(0)
     for a, b, inside in gaps(roots_inside(edges[0] * edges[-1], bits)):
-        left, right, at = as_ball(a), as_ball(b), to_fmpq(inside)
-        below = start(at) <= 0, (start + slope)(at) <= 0
-        if below[0] == below[1]:
-            area += (right - left) * below[0]
+        left, right = as_ball(a), as_ball(b)
+        t = to_fmpq(inside)
+        bottom_is_in = start(t) <= 0
+        top_is_in = (start + slope)(t) <= 0
+        if bottom_is_in == top_is_in:
+            area += (right - left) * bottom_is_in
         else:
-            crossing = _quotient_integral(-start, slope, left, right)
-            area += crossing if below[0] else right - left - crossing
+            under_crossing = _quotient_integral(-start, slope, left, right)
+            area += under_crossing if bottom_is_in else right - left - under_crossing
     return area
 
 
@@ -132,35 +151,44 @@ def _quotient_integral(top: fmpq_poly, bottom: fmpq_poly, left: arb, right: arb)
     whole, rest = divmod(top, bottom)
     total = acb_poly(whole.integral())
     value = (total(acb(right)) - total(acb(left))).real
-    if rest != 0:
-        value += (
-            rest[0]
-            / bottom[1]
-            * ((bottom[0] + bottom[1] * right) / (bottom[0] + bottom[1] * left)).log()
-        )
+    if not rest.is_zero():
+        growth = (bottom[0] + bottom[1] * right) / (bottom[0] + bottom[1] * left)
+        value += rest[0] / bottom[1] * growth.log()
     return value
+
+
+class _Box(NamedTuple):
+    """A part of a cell, of which a mass between ``low`` and ``high`` is at most 0."""
+
+    priority: float
+    serial: int
+    low: fmpq
+    high: fmpq
+    mass: fmpq
+    polynomial: fmpq_mpoly
 
 
 def _split_area(cells: list[tuple[fmpq, fmpq_mpoly]], splits: int) -> Bounds:
     """Bounds on the mass where the polynomials are at most 0; the worst box is split first."""
-    (t, u), serial = PLANE.gens(), count()
-    boxes: list[tuple[float, int, fmpq, fmpq, fmpq, fmpq_mpoly]] = []
+    t, u = PLANE.gens()
+    serial = count()
+    boxes: list[_Box] = []
 
     def add(mass: fmpq, polynomial: fmpq_mpoly) -> None:
         c, a, b, e = _affine_part(polynomial)
         # Rounding outwards keeps the sums short.
         low = fmpq((_area_below(a, b, -c - e) * 2**60).floor(), 2**60) * mass
         high = fmpq((_area_below(a, b, -c + e) * 2**60).ceil(), 2**60) * mass
-        heapq.heappush(boxes, (float(low - high), next(serial), low, high, mass, polynomial))
+        heapq.heappush(boxes, _Box(float(low - high), next(serial), low, high, mass, polynomial))
 
     for cell in cells:
         add(*cell)
     for _ in range(splits):
-        if not boxes or boxes[0][0] == 0:
+        if not boxes or boxes[0].priority == 0:
             break
-        *_, mass, polynomial = heapq.heappop(boxes)
+        worst = heapq.heappop(boxes)
         for i, j in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            add(mass / 4, polynomial.compose((t + i) / 2, (u + j) / 2))
-    return exact(sum((box[2] for box in boxes), fmpq(0))), exact(
-        sum((box[3] for box in boxes), fmpq(0))
-    )
+            add(worst.mass / 4, worst.polynomial.compose((t + i) / 2, (u + j) / 2))
+    low = sum((box.low for box in boxes), fmpq(0))
+    high = sum((box.high for box in boxes), fmpq(0))
+    return exact(low), exact(high)

@@ -1,5 +1,6 @@
 """Repeated points, and coordinates that take few values or copy one another."""
 
+from collections.abc import Hashable, Sequence
 from math import prod
 from typing import NamedTuple
 
@@ -19,28 +20,46 @@ class Defects(NamedTuple):
 
 
 def defects(points: PointSet) -> Defects:
-    signatures: list[object]
     if isinstance(points, Halton):
         return Defects(points.n, [points.n] * points.s, [])
     if isinstance(points, Lattice):
-        distinct, values = prod(independent_generators(points)[1]), list(points.denominators)
-        signatures = list(zip(*points.generators))
-    elif isinstance(points, Net):
-        distinct = prod(independent_generators(points)[1])
-        values = [
-            points.base ** nmod_mat([list(r) for r in m], points.base).rank() if m else 1
-            for m in points.matrices
-        ]
-        signatures = list(zip(points.columns, points.denominators))
-    else:
-        rows, values, signatures = np.arange(points.n), [], []
-        labels = np.zeros(points.n, dtype=np.int64)
-        for j in range(points.s):
-            levels, ranks = np.unique(points.column(j, rows), return_inverse=True)
-            labels = np.unique(labels * len(levels) + ranks, return_inverse=True)[1]
-            values.append(len(levels))
-            signatures.append((points.denominators[j], tuple(levels.tolist()), ranks.tobytes()))
-        distinct = int(labels.max()) + 1
-    first: dict[object, int] = {}
-    twins = [(first[key], j) for j, key in enumerate(signatures) if first.setdefault(key, j) != j]
-    return Defects(distinct, values, twins)
+        twins = _twins(list(zip(*points.generators)))
+        return Defects(_group_order(points), list(points.denominators), twins)
+    if isinstance(points, Net):
+        values = [points.base ** _rank(matrix, points.base) for matrix in points.matrices]
+        twins = _twins(list(zip(points.columns, points.denominators)))
+        return Defects(_group_order(points), values, twins)
+    return _by_listing(points)
+
+
+def _group_order(group: Lattice | Net) -> int:
+    _, invariants = independent_generators(group)
+    return prod(invariants)
+
+
+def _rank(rows: Sequence[Sequence[int]], base: int) -> int:
+    return nmod_mat([list(row) for row in rows], base).rank() if rows else 0
+
+
+def _by_listing(points: PointSet) -> Defects:
+    rows = np.arange(points.n)
+    values = []
+    signatures = []
+    labels = np.zeros(points.n, dtype=np.int64)  # equal for points that agree so far
+    for j in range(points.s):
+        levels, ranks = np.unique(points.column(j, rows), return_inverse=True)
+        _, labels = np.unique(labels * len(levels) + ranks, return_inverse=True)
+        values.append(len(levels))
+        signatures.append((points.denominators[j], tuple(levels.tolist()), ranks.tobytes()))
+    return Defects(int(labels.max()) + 1, values, _twins(signatures))
+
+
+def _twins(signatures: Sequence[Hashable]) -> list[tuple[int, int]]:
+    """Each coordinate that repeats a signature, paired with the first that has it."""
+    first_with: dict[Hashable, int] = {}
+    twins = []
+    for j, signature in enumerate(signatures):
+        first = first_with.setdefault(signature, j)
+        if first != j:
+            twins.append((first, j))
+    return twins

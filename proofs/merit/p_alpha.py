@@ -1,11 +1,11 @@
-"""P_alpha with product weights: the mean over differences d of prod_j (1 + weight omega(d_j)), less
-1.
+"""P_alpha with product weights: -1 + the mean over differences d of prod_j (1 + weight omega(d_j)).
 
 For a shift, omega sums |h|^-alpha over the Fourier modes (Sloan and Joe 1994); for digital
 randomizations, it sums b^(-alpha floor(log_b k)) over the Walsh modes (Dick and Pillichshammer
 2010).
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from math import factorial
 
@@ -37,7 +37,8 @@ def p_alpha(
     if work * design.s > budget * (8 if isinstance(field, Rationals) else 1):
         raise TooLarge(f"P_alpha needs {work * design.s} kernel values, which is too many")
     field.spend(work * design.s * 4)
-    total, count = field.scalar(0), 0
+    total = field.scalar(0)
+    count = 0
     for first, second, counts in batches:
         keys = design.law_keys(first, second)
         columns = [
@@ -46,6 +47,30 @@ def p_alpha(
         total += sum_of_products(field, columns, counts, work)
         count += int(counts.sum())
     return total * field.scalar(Fraction(1, count)) - 1
+
+
+def _walsh_factor(
+    field: Field, base: int, depth: int, alpha: int, weight: Fraction
+) -> Callable[[int], Scalar]:
+    """As a function of the number of leading digits that two points share."""
+    peak = Fraction(base**alpha * (base - 1), base**alpha - base)
+
+    def factor(shared: int) -> Scalar:
+        omega = peak
+        if shared < depth:
+            omega -= (peak + 1) / base ** (shared * (alpha - 1))
+        return field.scalar(1 + weight * omega)
+
+    return factor
+
+
+def _fourier_factor(
+    field: Field, denominator: int, alpha: int, weight: Fraction
+) -> Callable[[int], Scalar]:
+    """As a function of the numerator of the difference of two points."""
+    bernoulli = fmpq_poly.bernoulli_poly(alpha)
+    scale = field.scalar(-weight * (-4 * sp.pi**2) ** (alpha // 2) / factorial(alpha))
+    return lambda k: 1 + scale * field.scalar(bernoulli(fmpq(k, denominator)))
 
 
 def _column(
@@ -57,21 +82,16 @@ def _column(
     weight: Fraction,
     work: int,
 ) -> Lookup:
+    """1 + weight omega in coordinate j, at each of the pair laws ``laws``."""
     if isinstance(design, Scramble):
-        base, size = design.bases[j], design.depths[j] + 1
-        peak = Fraction(base**alpha * (base - 1), base**alpha - base)
-
-        def factor(q: int) -> Scalar:
-            omega = peak - (q < size - 1) * (peak + 1) / base ** (q * (alpha - 1))
-            return field.scalar(1 + weight * omega)
-
+        base = design.bases[j]
+        size = design.depths[j] + 1
+        factor = _walsh_factor(field, base, design.depths[j], alpha, weight)
     else:
-        base, size, bernoulli = 0, design.points.denominators[j], fmpq_poly.bernoulli_poly(alpha)
-        scale = field.scalar(-weight * (-4 * sp.pi**2) ** (alpha // 2) / factorial(alpha))
-
-        def factor(q: int) -> Scalar:
-            return 1 + scale * field.scalar(bernoulli(fmpq(q, size)))
-
+        base = 0
+        size = design.points.denominators[j]
+        factor = _fourier_factor(field, size, alpha, weight)
+    # A table of all laws pays only if there are about as many pairs to use it.
     if size > min(work, 1 << 20) + 65:
         return Lookup.of(factor, laws)
     table = field.remember(

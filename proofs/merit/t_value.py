@@ -28,6 +28,13 @@ def t_value(
         )
     if isinstance(points, Net) and points.base == base:
         return m + 1 - shortest_dependency(points, coordinates, budget, calls=calls)
+    return _by_counting(points, base, m, coordinates, budget, calls)
+
+
+def _by_counting(
+    points: PointSet, base: int, m: int, coordinates: Sequence[int], budget: int, calls: int
+) -> int:
+    """Raise the strength until some elementary box does not hold its share of the points."""
     if points.n * len(coordinates) * calls * 100 > budget:
         raise TooLarge(
             f"counting {points.n} points in boxes of {len(coordinates)} dimensions would take too "
@@ -40,16 +47,16 @@ def t_value(
             raise TooLarge(
                 f"the search for the t-value is too long; so far t <= {m - strength + 1}"
             )
-        if not all(
-            _balanced(box, base**strength) for box in _boxes(cells, base, m, strength, 0 * rows)
-        ):
+        labellings = _boxes(cells, base, m, strength, np.zeros_like(rows))
+        if not all(_balanced(labels, base**strength) for labels in labellings):
             return m - strength + 1
     return 0
 
 
 def _cells(points: PointSet, j: int, rows: Array) -> Array:
     """Which of n equal intervals holds each point."""
-    column, denominator = points.column(j, rows), points.denominators[j]
+    column = points.column(j, rows)
+    denominator = points.denominators[j]
     wide = column.astype(object) if denominator * points.n >> 63 else column
     return np.asarray((wide * points.n // denominator).astype(np.int64))
 
@@ -58,11 +65,11 @@ def _boxes(cells: list[Array], base: int, m: int, digits: int, label: Array) -> 
     """Each point's box, for every way to spread ``digits`` digits over the coordinates."""
     if digits == 0:
         yield label
-    for j, column in enumerate(cells if digits else ()):
+        return
+    for j, column in enumerate(cells):
         for k in range(1, digits + 1):
-            yield from _boxes(
-                cells[j + 1 :], base, m, digits - k, label * base**k + column // base ** (m - k)
-            )
+            refined = label * base**k + column // base ** (m - k)
+            yield from _boxes(cells[j + 1 :], base, m, digits - k, refined)
 
 
 def _balanced(labels: Array, boxes: int) -> bool:
@@ -90,21 +97,23 @@ def shortest_dependency(
 
     The first ``free_rows`` of each matrix are always taken, and not counted.
     """
-    s, most = len(coordinates), net.m + 1 - free_rows * len(coordinates)
+    s = len(coordinates)
+    most = net.m + 1 - free_rows * s  # any m + 1 rows are dependent
     if most <= 0:
         return 0
     allowed = budget // calls // (1 if net.base == 2 else 1000)
+    # The longest selections that the budget lets the search try in full.
     reach = max(k for k in range(most) if k == 0 or comb(k + s, s) <= allowed)
     if net.base == 2 and comb(reach + s, s) * calls >= _COMPILED_FROM:
         from proofs.merit.dependencies import shortest_binary_dependency
 
         rows = _binary_rows(net)[list(coordinates)]
-        found = int(shortest_binary_dependency(rows, free_rows, reach + 1))
+        length = int(shortest_binary_dependency(rows, free_rows, reach + 1))
     else:
-        found = _shortest(net, coordinates, free_rows, reach + 1)
-    if reach < found < most:
+        length = _shortest(net, coordinates, free_rows, reach + 1)
+    if reach < length < most:
         raise TooLarge(f"the search for the t-value is too long; so far t <= {net.m - reach}")
-    return found
+    return length
 
 
 @lru_cache(maxsize=4)
@@ -121,8 +130,11 @@ def _shortest(net: Net, coordinates: Sequence[int], free_rows: int, best: int) -
     basis: list[tuple[int, list[int]]] = []
 
     def insert(j: int, k: int) -> bool:
-        row = list(net.matrices[j][k]) if k < len(net.matrices[j]) else []
-        for pivot, other in basis if row else ():
+        """Add row k of matrix j to the basis; False if it depends on those already there."""
+        if k >= len(net.matrices[j]):
+            return False  # the rows that are not stored are 0
+        row = list(net.matrices[j][k])
+        for pivot, other in basis:
             if factor := row[pivot]:
                 row = [(a - factor * b) % net.base for a, b in zip(row, other)]
         lead = next((place for place, a in enumerate(row) if a), None)
@@ -133,7 +145,8 @@ def _shortest(net: Net, coordinates: Sequence[int], free_rows: int, best: int) -
     def extend(start: int, used: int) -> None:
         nonlocal best
         for position in range(start, len(coordinates)):
-            size, taken = len(basis), 0
+            size = len(basis)
+            taken = 0
             while used + taken + 1 < best:
                 taken += 1
                 if insert(coordinates[position], free_rows + taken - 1):

@@ -37,44 +37,46 @@ def conditions(design: Design, *, refuted: bool = False) -> Conditions:
     """``refuted``: a witness against equal weights is known, so no sufficient condition holds."""
     if refuted or not design.uniform:
         return Conditions(False, False, False, False)
-    third = _stationary(design)
-    first = True if design.symmetry or third or _antithetic_group(design) else None
+    stationary = _stationary(design)
+    group = True if design.symmetry or stationary or _antithetic_group(design) else None
+    maps_compose = None
     if type(design) in (Shift, DigitalShift) and isinstance(design, Randomization):
         # Here a permutation that keeps pair laws keeps differences, so it is a translation.
-        first = second = bool(design.coset)
-        third = third if first else False
+        group = maps_compose = bool(design.coset)
+        if not group:
+            stationary = False
     elif isinstance(design, Antithetic) and type(design.inner) is Independent and design.n == 2:
-        second = True
-    else:
-        second = None
-    return Conditions(
-        first, second, third, isinstance(design, Antithetic) and (design.transitive or None)
-    )
+        maps_compose = True
+    antithetic_pairs = isinstance(design, Antithetic) and (design.transitive or None)
+    return Conditions(group, maps_compose, stationary, antithetic_pairs)
 
 
 def _antithetic_group(design: Design) -> bool:
     """Whether swapping the two halves, which commutes with the inner group, keeps pair laws."""
     if not isinstance(design, Antithetic) or not design.inner.symmetry or design.n > 1024:
         return False
-    return keeps_pair_laws(design, (np.arange(design.n) + design.inner.n) % design.n)
+    n = design.point_count
+    return keeps_pair_laws(design, (np.arange(n) + n // 2) % n)
 
 
 def _stationary(design: Design) -> bool | None:
-    if design.symmetry and all(gcd(a, b) == 1 for a, b in combinations(design.symmetry.radices, 2)):
+    symmetry = design.symmetry
+    # Cyclic groups of coprime orders make up one cyclic group.
+    if symmetry and all(gcd(int(a), int(b)) == 1 for a, b in combinations(symmetry.radices, 2)):
         return True
     if type(design) in (Shift, DigitalShift) and isinstance(design, Randomization) and design.coset:
         invariants = independent_generators(design.coset.group)[1]
         return len(invariants) <= 1 and design.n % prod(invariants) == 0
     if design.n > _SEARCHED_UP_TO:
         return None
-    found = cyclic_order(design)
+    has_order = cyclic_order(design)
     # Only a single randomization's descriptions are sure to differ just where its laws do.
-    return found if found or isinstance(design, Randomization) else None
+    return has_order if has_order or isinstance(design, Randomization) else None
 
 
 def cyclic_order(design: Design) -> bool | None:
     """Whether some order makes the description of (u_i, u_j) depend on j - i modulo n alone."""
-    n = design.n
+    n = design.point_count
     keys = design.law_keys(*np.divmod(np.arange(n * n), n))
     laws = list(zip(*(key.tolist() for key in keys)))
     pending: list[tuple[list[int], dict[int, tuple[int, ...]]]] = [([0], {0: laws[0]})]
@@ -85,14 +87,24 @@ def cyclic_order(design: Design) -> bool | None:
         if len(order) == n:
             return True
         for new in sorted(set(range(n)) - set(order), reverse=True):
-            lags, longer = dict(by_lag), [*order, new]
-            if all(
-                lags.setdefault(lag % n, law) == law
-                for k, old in enumerate(longer)
-                for lag, law in (
-                    (len(order) - k, laws[old * n + new]),
-                    (k - len(order), laws[new * n + old]),
-                )
-            ):
+            longer = [*order, new]
+            lags = dict(by_lag)
+            if _last_point_fits(longer, lags, laws, n):
                 pending.append((longer, lags))
     return None
+
+
+def _last_point_fits(
+    order: list[int], by_lag: dict[int, tuple[int, ...]], laws: list[tuple[int, ...]], n: int
+) -> bool:
+    """Whether each pair with the last point has the law of its lag. New lags enter ``by_lag``."""
+    last = order[-1]
+    for position, earlier in enumerate(order):
+        lag = len(order) - 1 - position
+        forward = laws[earlier * n + last]
+        backward = laws[last * n + earlier]
+        if by_lag.setdefault(lag % n, forward) != forward:
+            return False
+        if by_lag.setdefault(-lag % n, backward) != backward:
+            return False
+    return True

@@ -33,32 +33,37 @@ Decision = Certificate | Witness | Undecidable
 
 def decide(design: Design) -> tuple[Decision, Decision]:
     """Without controls, and with them."""
-    if design.n > _MOST_LISTED and design.transitive:
-        return (Certificate("construction"),) * 2
-    if design.n <= _MOST_LISTED and (found := design.permutations()) is not None:
-        return (Certificate("permutations", tuple(found)),) * 2
-    if not design.uniform:
-        return (Undecidable("the points are not uniform, so the weights also change the mean"),) * 2
-    if design.n * design.s > _MOST_COMPARED:
-        return (
-            Undecidable("the design has no known symmetry, and is too large to compare its rows"),
-        ) * 2
+    common = _without_comparing_rows(design)
+    if common is not None:
+        return common, common
     plain = _decide(design, with_control=False)
     if isinstance(plain, Witness) and not plain.best:
         return plain, plain  # with no control at all, it refutes the stronger statement too
     controlled = _decide(design, with_control=True)
-    return plain, plain if isinstance(plain, Witness) and isinstance(
-        controlled, Undecidable
-    ) else controlled
+    if isinstance(plain, Witness) and isinstance(controlled, Undecidable):
+        return plain, plain
+    return plain, controlled
+
+
+def _without_comparing_rows(design: Design) -> Decision | None:
+    """A decision that holds with and without controls; None if the rows have to be compared."""
+    n = design.point_count
+    if n > _MOST_LISTED:
+        if design.transitive:
+            return Certificate("construction")
+    elif (moves := design.permutations()) is not None:
+        return Certificate("permutations", tuple(moves))
+    if not design.uniform:
+        return Undecidable("the points are not uniform, so the weights also change the mean")
+    if n * design.s > _MOST_COMPARED:
+        return Undecidable("the design has no known symmetry, and is too large to compare its rows")
+    return None
 
 
 def _decide(design: Design, *, with_control: bool) -> Decision:
+    most_rows = 1 if design.point_count > 64 else 8
     try:
-        rows = list(
-            islice(
-                rows_unlike_the_first(design, mirrored=not with_control), 1 if design.n > 64 else 8
-            )
-        )
+        rows = list(islice(rows_unlike_the_first(design, mirrored=not with_control), most_rows))
         if not rows:
             return Certificate("rows" if with_control else "mirrored rows")
         witness = find_witness(design, rows, with_control=with_control)

@@ -20,24 +20,27 @@ from proofs.variance.weights import covariance_rows, optimal_coefficients
 def certificate_holds(design: Design, certificate: Certificate) -> bool:
     if certificate.kind == "construction":
         return design.transitive
+    n = design.point_count
     if certificate.kind == "permutations":
         moves = certificate.permutations
         return (
-            all(np.array_equal(np.sort(move), np.arange(design.n)) for move in moves)
-            and is_transitive(moves, design.n)
+            all(np.array_equal(np.sort(move), np.arange(n)) for move in moves)
+            and is_transitive(moves, n)
             and all(keeps_pair_laws(design, move) for move in moves)
         )
-    everyone = np.arange(design.n)
+    mirrored = certificate.kind == "mirrored rows"
+    first_row = _laws_in_row(design, 0, mirrored=mirrored)
+    return all(_laws_in_row(design, i, mirrored=mirrored) == first_row for i in range(n))
 
-    def laws(i: int) -> Counter[tuple[int, ...]]:
-        ends = [(0 * everyone + i, everyone), (everyone, 0 * everyone + i)]
-        ends = ends if certificate.kind == "mirrored rows" else ends[:1]
-        return Counter(
-            law for a, b in ends for law in zip(*(key.tolist() for key in design.law_keys(a, b)))
-        )
 
-    first = laws(0)
-    return all(laws(i) == first for i in range(design.n))
+def _laws_in_row(design: Design, i: int, *, mirrored: bool) -> Counter[tuple[int, ...]]:
+    """How often each description occurs among the pairs (i, j), and if mirrored also (j, i)."""
+    everyone = np.arange(design.point_count)
+    point = np.full_like(everyone, i)
+    laws = Counter(zip(*(key.tolist() for key in design.law_keys(point, everyone))))
+    if mirrored:
+        laws.update(zip(*(key.tolist() for key in design.law_keys(everyone, point))))
+    return laws
 
 
 def is_transitive(moves: Sequence[Array], n: int) -> bool:
@@ -47,12 +50,17 @@ def is_transitive(moves: Sequence[Array], n: int) -> bool:
         )
         return bool(group.is_transitive())
     # SymPy walks an orbit point by point; repeated squaring takes whole cycles at once.
-    reached, before = np.arange(n) == 0, 0
-    while before < (before := int(reached.sum())) < n:
+    reached = np.arange(n) == 0
+    while not reached.all():
+        before = reached.sum()
         for move in moves:
-            while not reached[move[reached]].all():
-                reached[move[reached]], move = True, move[move]
-    return bool(reached.all())
+            power = move
+            while not reached[power[reached]].all():
+                reached[power[reached]] = True
+                power = power[power]
+        if reached.sum() == before:
+            return False
+    return True
 
 
 def keeps_pair_laws(design: Design, move: Array) -> bool:
@@ -60,7 +68,7 @@ def keeps_pair_laws(design: Design, move: Array) -> bool:
         return True
     return all(
         np.array_equal(before, after)
-        for i, j, _ in all_pairs(design.n, 1 << 16)
+        for i, j, _ in all_pairs(design.point_count, 1 << 16)
         for before, after in zip(design.law_keys(i, j), design.law_keys(move[i], move[j]))
     )
 
@@ -80,7 +88,8 @@ def _is_translation(design: Randomization, move: Array) -> bool:
 
 def witness_holds(design: Design, witness: Witness) -> bool:
     """With Z the best equal estimator and D the change: -2 Cov(D, Z) - Var(D) is the saving."""
-    field, n = Rationals(), design.n
+    field = Rationals()
+    n = design.point_count
     controls = [] if witness.control is None else [witness.control]
     functions = [witness.f, *(-h for h in controls)]
     beta = optimal_coefficients(field, design, witness.f, controls).beta if controls else []
@@ -90,8 +99,8 @@ def witness_holds(design: Design, witness: Witness) -> bool:
         return False
     saved = fmpq(0)
     for g, change in zip(functions, (proposed - equal).reshape(-1, n)):
-        if len(moved := np.flatnonzero(change != 0)):
-            saved -= change[moved] @ (
-                covariance_rows(field, design, functions, g, moved) @ (proposed + equal)
-            )
+        moved = np.flatnonzero(change != 0)
+        if len(moved):
+            covariances = covariance_rows(field, design, functions, g, moved)
+            saved -= change[moved] @ (covariances @ (proposed + equal))
     return bool(saved == witness.saved and saved > 0)

@@ -18,10 +18,11 @@ BUDGET = 1 << 30
 
 def row(design: Design, i: int, *, mirrored: bool) -> list[Array]:
     """The descriptions of the laws in row i, one array for each part of a description."""
-    own, others = np.array([i]), np.arange(design.n)
-    keys = design.law_keys(own, others)
+    point = np.array([i])
+    others = np.arange(design.point_count)
+    keys = design.law_keys(point, others)
     if mirrored:
-        keys = [np.concatenate(pair) for pair in zip(keys, design.law_keys(others, own))]
+        keys = [np.concatenate(pair) for pair in zip(keys, design.law_keys(others, point))]
     return keys
 
 
@@ -33,11 +34,14 @@ def _in_order(keys: list[Array]) -> list[Array]:
 def rows_unlike_the_first(design: Design, *, mirrored: bool) -> Iterator[int]:
     """The rows whose descriptions differ from row 0's. If none do, the laws are equal too."""
     reference = _in_order(row(design, 0, mirrored=mirrored))
-    cost = (reference[0].size + 500) * len(reference) * (20 if reference[0].dtype == object else 1)
-    for count, i in enumerate(_spread(design.n)):
+    cost = (reference[0].size + 500) * len(reference)
+    if reference[0].dtype == object:
+        cost *= 20  # Python integers in place of words
+    for count, i in enumerate(_spread(design.point_count)):
         if count * cost > BUDGET:
             raise TooLarge(f"{count} of the {design.n} rows were compared, which is the limit")
-        if not all(map(np.array_equal, reference, _in_order(row(design, i, mirrored=mirrored)))):
+        keys = _in_order(row(design, i, mirrored=mirrored))
+        if not all(map(np.array_equal, reference, keys)):
             yield i
 
 

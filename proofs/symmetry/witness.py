@@ -10,7 +10,7 @@ import sympy as sp
 from flint import fmpq
 
 from proofs.arithmetic.balls import to_rational
-from proofs.arithmetic.fields import Rationals
+from proofs.arithmetic.fields import Rationals, as_fmpq
 from proofs.designs.design import Design
 from proofs.designs.randomization import Randomization
 from proofs.functions.separation import coordinate
@@ -44,7 +44,8 @@ class Witness:
 
 def find_witness(design: Design, rows: Sequence[int], *, with_control: bool) -> Witness | None:
     """Look for a function on which row 0 and one of ``rows`` give different normal equations."""
-    field, simple = Rationals(), list(_simple_functions(design.s))
+    field = Rationals()
+    simple = list(_simple_functions(design.s))
     boxes = list(_boxes(design, rows[0], mirrored=not with_control))
     trials: list[tuple[sp.Expr, sp.Expr | None]]
     if with_control:
@@ -58,16 +59,16 @@ def find_witness(design: Design, rows: Sequence[int], *, with_control: bool) -> 
 
 
 def _simple_functions(s: int) -> Iterator[sp.Expr]:
-    x = [coordinate(j) for j in range(s)]
+    """The plainest first. Unlike factors keep a symmetry of the coordinates from hiding a gap."""
+    xs = [coordinate(j) for j in range(s)]
     for power in (1, 2, 3):
-        yield x[0] ** power
-    for power in (1, 2, 3) if s > 1 else ():
-        yield sp.Mul(*(each**power for each in x[:2]))
-        yield sp.Mul(*((each + j) ** power for j, each in enumerate(x)))
-    yield sp.Mul(*((each + j) ** 6 for j, each in enumerate(x)))
-    yield sp.Mul(
-        *(each + sp.Heaviside(sp.Rational(1, 2 * j + 7) - each, 0) for j, each in enumerate(x))
-    )
+        yield xs[0] ** power
+    if s > 1:
+        for power in (1, 2, 3):
+            yield xs[0] ** power * xs[1] ** power
+            yield sp.Mul(*((x + j) ** power for j, x in enumerate(xs)))
+    yield sp.Mul(*((x + j) ** 6 for j, x in enumerate(xs)))
+    yield sp.Mul(*(x + sp.Heaviside(sp.Rational(1, 2 * j + 7) - x, 0) for j, x in enumerate(xs)))
 
 
 def _boxes(design: Design, other: int, *, mirrored: bool) -> Iterator[sp.Expr]:
@@ -83,47 +84,56 @@ def _boxes(design: Design, other: int, *, mirrored: bool) -> Iterator[sp.Expr]:
     }
     law = next(iter(Counter(laws[0]) - Counter(laws[other])))
     for i in dict.fromkeys([0, laws[0].index(law) % design.n]):
-        yield sp.Mul(
-            *(
-                sp.Heaviside(coordinate(j) - to_rational(x), 1)
-                * sp.Heaviside(to_rational(x) + sp.Rational(1, d) - coordinate(j), 0)
-                for j, (x, d) in enumerate(zip(design.points.point(i), design.points.denominators))
+        sides = []
+        for j, x in enumerate(design.points.point(i)):
+            left = to_rational(x)
+            right = left + sp.Rational(1, design.points.denominators[j])
+            sides.append(
+                sp.Heaviside(coordinate(j) - left, 1) * sp.Heaviside(right - coordinate(j), 0)
             )
-        )
+        yield sp.Mul(*sides)
 
 
 def _improvement(
     field: Rationals, design: Design, f: sp.Expr, control: sp.Expr | None, rows: Sequence[int]
 ) -> Witness | None:
-    n, controls = design.n, [] if control is None else [control]
+    """A witness, if at equal weights the variance has unequal slopes in the weights of ``rows``."""
+    n = design.point_count
+    controls = [] if control is None else [control]
     beta = optimal_coefficients(field, design, f, controls).beta if controls else []
     functions = [f, *(-h for h in controls)]
-    equal = np.array([c / n for c in (fmpq(1), *beta) for _ in range(n)], dtype=object)
-    for k, g in reversed(list(enumerate(functions))):
-        block = covariance_rows(field, design, functions, g, np.asarray(rows))
-        slopes = block @ equal
-        at = next((r for r in range(len(rows)) if slopes[r] != slopes[0]), None)
-        if at is None:
+    # The n weights of f, then the n coefficients of the control.
+    weights = np.array([c / n for c in (fmpq(1), *beta) for _ in range(n)], dtype=object)
+    for k in reversed(range(len(functions))):
+        covariances = covariance_rows(field, design, functions, functions[k], np.asarray(rows))
+        slopes = covariances @ weights
+        other = next((r for r in range(len(rows)) if slopes[r] != slopes[0]), None)
+        if other is None:
             continue
-        small = controls or n <= _BASELINE_UP_TO
-        baseline = optimal_coefficients(field, design, f, controls).variance if small else None
-        if n <= MOST_EXACT_POINTS and baseline is not None:
-            weights, coefficients, variance, _ = optimal_weights(field, design, f, controls)
-            return Witness(
-                f,
-                control,
-                weights,
-                [c for row in coefficients for c in row],
-                baseline - variance,
-                baseline,
-                best=True,
-            )
+        baseline = None
+        if controls or n <= _BASELINE_UP_TO:
+            baseline = as_fmpq(optimal_coefficients(field, design, f, controls).variance)
+            if n <= MOST_EXACT_POINTS:
+                return _best_witness(field, design, f, control, baseline)
         # Moving weight between two points is enough, and needs only their rows.
-        a, b, gap = k * n + rows[0], k * n + rows[at], slopes[at] - slopes[0]
-        step = gap / (block[0, a] - 2 * block[0, b] + block[at, b])
-        equal[a] += step
-        equal[b] -= step
+        receiver = k * n + rows[0]
+        giver = k * n + rows[other]
+        gap = slopes[other] - slopes[0]
+        curvature = covariances[0, receiver] - 2 * covariances[0, giver] + covariances[other, giver]
+        step = gap / curvature
+        weights[receiver] += step
+        weights[giver] -= step
         return Witness(
-            f, control, list(equal[:n]), list(equal[n:]), step * gap, baseline, best=False
+            f, control, list(weights[:n]), list(weights[n:]), step * gap, baseline, best=False
         )
     return None
+
+
+def _best_witness(
+    field: Rationals, design: Design, f: sp.Expr, control: sp.Expr | None, baseline: fmpq
+) -> Witness:
+    optimum = optimal_weights(field, design, f, [] if control is None else [control])
+    weights = [as_fmpq(weight) for weight in optimum.weights]
+    coefficients = [as_fmpq(c) for per_point in optimum.coefficients for c in per_point]
+    saved = baseline - as_fmpq(optimum.variance)
+    return Witness(f, control, weights, coefficients, saved, baseline, best=True)

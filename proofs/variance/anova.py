@@ -26,12 +26,12 @@ def subsets(f: sp.Expr) -> tuple[list[Subset], bool]:
     A long list stops after the last order that fits.
     """
     supports = {tuple(sorted(term.factors)) for term in separate(f)}
-    found: list[Subset] = []
+    listed: list[Subset] = []
     for order in range(1, max(map(len, supports), default=0) + 1):
-        if order > 1 and len(found) + sum(comb(len(u), order) for u in supports) > _MOST_LISTED:
-            return found, False
-        found += sorted({part for u in supports for part in combinations(u, order)})
-    return found, True
+        if order > 1 and len(listed) + sum(comb(len(u), order) for u in supports) > _MOST_LISTED:
+            return listed, False
+        listed += sorted({part for u in supports for part in combinations(u, order)})
+    return listed, True
 
 
 def _moments(field: Field, f: sp.Expr) -> Iterator[tuple[Scalar, dict[int, tuple[Scalar, Scalar]]]]:
@@ -100,12 +100,15 @@ def effective_dimension(field: Field, shares: Sequence[Scalar]) -> Scalar:
 
 def component(f: sp.Expr, u: Subset) -> sp.Expr | None:
     """The function f_u; None if the mean of a factor has no real closed form."""
-    total = sp.S.Zero
+    total: sp.Expr = sp.S.Zero
     for coefficient, factors in separate(f):
         if all(j in factors for j in u):
-            means = {j: factor_mean(factor) for j, factor in factors.items()}
-            if None in means.values():
-                return None
+            means = {}
+            for j, factor in factors.items():
+                mean = factor_mean(factor)
+                if mean is None:
+                    return None
+                means[j] = mean
             rest = sp.Mul(coefficient, *(m for j, m in means.items() if j not in u))
             total += as_expression(Term(rest, {j: factors[j] - means[j] for j in u}))
     return total

@@ -4,10 +4,17 @@ from collections.abc import Collection
 
 import sympy as sp
 
-from proofs.arithmetic.balls import to_rational
+from proofs.arithmetic.balls import arguments, to_rational
 from proofs.arithmetic.values import derive
 from proofs.errors import NotSeparable
-from proofs.functions.separation import Term, as_expression, index_of, separate
+from proofs.functions.separation import (
+    Term,
+    as_expression,
+    factor_out,
+    index_of,
+    separate,
+    variables,
+)
 from proofs.variance.covariance import true_integral
 
 _DIGITS = 30
@@ -15,17 +22,17 @@ _DIGITS = 30
 
 def conditional_expectation(f: sp.Expr, given: Collection[int]) -> sp.Expr:
     """E[f | the given coordinates]. A mean with no closed form enters as a 30-digit ``Float``."""
-    hidden = {x for x in f.free_symbols if index_of(x) not in given}
+    hidden = {x for x in variables(f) if index_of(x) not in given}
     if not hidden:
         return f
-    if f.is_Add:
+    if isinstance(f, sp.Add):
         return sp.Add(*(conditional_expectation(term, given) for term in f.args))
-    known, rest = f.as_independent(*hidden, as_Add=False)
+    known, rest = factor_out(f, *hidden)
     try:
         return known * sp.Add(*(_term_given(term, given) for term in separate(rest)))
     except NotSeparable:
         for x in sorted(hidden, key=str):
-            outside, inside = rest.as_independent(x, as_Add=False)
+            outside, inside = factor_out(rest, x)
             if (integral := _by_antiderivative(inside, x)) is not None:
                 return known * conditional_expectation(
                     sp.expand_mul(outside * integral, deep=False), given
@@ -54,31 +61,44 @@ def _term_given(term: Term, given: Collection[int]) -> sp.Expr:
 def _by_antiderivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     """The integral over x of a function of a + c x, where a and c may hold other coordinates."""
     if isinstance(expr, sp.Max | sp.Min) and len(expr.args) == 2:
-        (a, b), way = expr.args, 1 if isinstance(expr, sp.Max) else -1
-        gap = (
-            _by_antiderivative(sp.Abs(a - b, evaluate=False), x)
-            if (a + b).is_polynomial(x)
-            else None
-        )
-        return None if gap is None else (sp.integrate(a + b, (x, 0, 1)) + way * gap) / 2
-    if (
-        expr.is_Atom
-        or not expr.args[0].is_polynomial(x)
-        or (slope := expr.args[0].diff(x)).has(x)
-        or slope == 0
-    ):
+        return _integral_of_extreme(expr, x)
+    if expr.is_Atom:
+        return None
+    line = arguments(expr)[0]
+    if not line.is_polynomial(x):
+        return None
+    slope: sp.Expr = line.diff(x)
+    if slope.has(x) or slope == 0:
         return None
     z = sp.Dummy(real=True)
-    antiderivative = {
+    antiderivative = _outer_antiderivative(expr, z)
+    if antiderivative is None:
+        return None
+    start = line.subs(x, 0)
+    return (antiderivative.subs(z, start + slope) - antiderivative.subs(z, start)) / slope
+
+
+def _integral_of_extreme(expr: sp.Max | sp.Min, x: sp.Symbol) -> sp.Expr | None:
+    """The larger and the smaller of a and b are (a + b +- |a - b|) / 2."""
+    a, b = arguments(expr)
+    if not (a + b).is_polynomial(x):
+        return None
+    gap = _by_antiderivative(sp.Abs(a - b, evaluate=False), x)
+    if gap is None:
+        return None
+    way = 1 if isinstance(expr, sp.Max) else -1
+    return (sp.integrate(a + b, (x, 0, 1)) + way * gap) / 2
+
+
+def _outer_antiderivative(expr: sp.Expr, z: sp.Symbol) -> sp.Expr | None:
+    """An antiderivative in z of the outermost function of ``expr``."""
+    if isinstance(expr, sp.Pow) and expr.exp.is_number and (expr.exp > 0 or expr.base.is_positive):
+        return sp.log(z) if expr.exp == -1 else z ** (expr.exp + 1) / (expr.exp + 1)
+    known: dict[type, sp.Expr] = {
         sp.Heaviside: sp.Max(z, 0),
         sp.Abs: z * abs(z) / 2,
         sp.exp: sp.exp(z),
         sp.sin: -sp.cos(z),
         sp.cos: sp.sin(z),
-    }.get(type(expr))
-    if expr.is_Pow and expr.exp.is_number and (expr.exp > 0 or expr.base.is_positive):
-        antiderivative = sp.log(z) if expr.exp == -1 else z ** (expr.exp + 1) / (expr.exp + 1)
-    if antiderivative is None:
-        return None
-    start = expr.args[0].subs(x, 0)
-    return (antiderivative.subs(z, start + slope) - antiderivative.subs(z, start)) / slope
+    }
+    return known.get(type(expr))

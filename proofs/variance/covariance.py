@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from proofs.arithmetic.columns import Array, products
-from proofs.arithmetic.fields import Field, Rationals, Scalar
+from proofs.arithmetic.fields import Field, Rationals, Scalar, as_fmpq
 from proofs.designs.design import Design, integral
 from proofs.designs.strata import Independent
 from proofs.errors import TooLarge
@@ -44,33 +44,39 @@ def mean(field: Field, design: Design, f: sp.Expr) -> Scalar:
     return sum((c * design.mean(field, term) for c, term in terms_in(field, f)), field.scalar(0))
 
 
+def _partners(design: Design, left: list[Product], right: list[Product]) -> list[list[int]]:
+    """For each term on the left, the positions of those on the right that it may correlate with."""
+
+    def groups(term: Product) -> set[int]:
+        # Unless the design works coordinate by coordinate, all coordinates are in one group.
+        return {j if design.coordinatewise else 0 for j in term}
+
+    users = defaultdict(set)
+    for k, term in enumerate(right):
+        for group in groups(term):
+            users[group].add(k)
+    return [sorted(set[int]().union(*(users[group] for group in groups(term)))) for term in left]
+
+
 def _correlated(
     field: Field, design: Design, f: sp.Expr, g: sp.Expr, *, symmetric: bool
 ) -> Iterator[tuple[Scalar, Product, Product]]:
     """Pairs of terms that may be correlated; with ``symmetric``, each stands for its mirror too."""
-    left, right = terms_in(field, f), terms_in(field, g)
-    users = defaultdict(set)
-    for k, (_, term) in enumerate(right):
-        for j in term:
-            users[j if design.coordinatewise else 0].add(k)
-    partners = [
-        sorted(set().union(*(users[j if design.coordinatewise else 0] for j in term)))
-        for _, term in left
-    ]
-    if (count := sum(map(len, partners))) > _MOST_PAIRS_OF_TERMS:
+    f_terms, g_terms = terms_in(field, f), terms_in(field, g)
+    partners = _partners(design, [term for _, term in f_terms], [term for _, term in g_terms])
+    count = sum(map(len, partners))
+    if count > _MOST_PAIRS_OF_TERMS:
         raise TooLarge(
             f"the integrand has {count} pairs of terms with a coordinate in common, and the limit "
-            "is "
-            f"{_MOST_PAIRS_OF_TERMS}; simplify it, or sample it with `rqmc estimate`"
+            f"is {_MOST_PAIRS_OF_TERMS}; simplify it, or sample it with `estimate`"
         )
-    for i, (coefficient, term) in enumerate(left):
+    for i, (f_coefficient, f_term) in enumerate(f_terms):
         for k in partners[i]:
-            if not symmetric or k >= i:
-                yield (
-                    coefficient * right[k][0] * (2 if symmetric and k > i else 1),
-                    term,
-                    right[k][1],
-                )
+            if symmetric and k < i:
+                continue
+            g_coefficient, g_term = g_terms[k]
+            multiplicity = 2 if symmetric and k > i else 1
+            yield f_coefficient * g_coefficient * multiplicity, f_term, g_term
 
 
 def covariance(field: Field, design: Design, f: sp.Expr, g: sp.Expr) -> Scalar:
@@ -79,28 +85,33 @@ def covariance(field: Field, design: Design, f: sp.Expr, g: sp.Expr) -> Scalar:
         return field.covariance(design, f, g)
     total = field.scalar(0)
     for coefficient, a, b in _correlated(field, design, f, g, symmetric=f == g):
-        # A rational pair of terms takes the fast path, whatever the rest of f needs.
-        # A point that is not uniform may sit on a break, where even such a factor is irrational.
-        rational = (
-            isinstance(design.n, int)
-            and design.uniform
-            and all(map(is_rational, [*a.values(), *b.values()]))
-        )
-        own = (
-            field.remember("rationals", Rationals)
-            if rational and not isinstance(field, Rationals)
-            else field
-        )
-        value = design.pair_mean(own, a, b) - design.mean(own, a) * design.mean(own, b)
-        total += coefficient * (value if own is field else field.scalar(value))
+        if not isinstance(field, Rationals) and _is_rational_pair(design, a, b):
+            # A rational pair of terms takes the fast path, whatever the rest of f needs.
+            rationals = field.remember("rationals", Rationals)
+            value = field.scalar(as_fmpq(_term_covariance(rationals, design, a, b)))
+        else:
+            value = _term_covariance(field, design, a, b)
+        total += coefficient * value
     return total
+
+
+def _is_rational_pair(design: Design, a: Product, b: Product) -> bool:
+    # A point that is not uniform may sit on a break, where even a rational factor is irrational.
+    if not isinstance(design.n, int) or not design.uniform:
+        return False
+    return all(map(is_rational, [*a.values(), *b.values()]))
+
+
+def _term_covariance(field: Field, design: Design, a: Product, b: Product) -> Scalar:
+    return design.pair_mean(field, a, b) - design.mean(field, a) * design.mean(field, b)
 
 
 def pair_covariances(
     field: Field, design: Design, f: sp.Expr, g: sp.Expr, first: Array, second: Array
 ) -> Array:
     """Cov(f(u_i), g(u_j)) at each pair (i, j)."""
-    size, work = len(second), max(len(second), design.n)
+    size = len(second)
+    work = max(size, design.point_count)
     total = np.full(size, field.scalar(0), dtype=object)
 
     def moments(a: Product, b: Product) -> Array:

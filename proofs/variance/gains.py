@@ -30,8 +30,9 @@ def gain_table(design: Scramble, coordinates: Sequence[int]) -> tuple[Array, Fra
     if work > MOST_PAIRS >> 4:
         raise TooLarge(f"the gains need {work} pairs of points, and the limit is 2^24")
     depths = [design.depths[j] for j in coordinates]
-    shape, pairs = [1] * len(depths), 0
-    counts, twins = [], []
+    shape = [1] * len(depths)
+    pairs = 0
+    binned = []
     for first, second, weights in batches:
         shared = np.array(
             [
@@ -44,16 +45,16 @@ def gain_table(design: Scramble, coordinates: Sequence[int]) -> tuple[Array, Fra
         shape = np.maximum(shape, shared.max(axis=1) + 2).tolist()
         if prod(size + 1 for size in shape) > _LARGEST_TABLE:
             raise TooLarge(f"the gains in {len(depths)} coordinates are more than 2^22 numbers")
-        counts.append(weights)
-        twins.append(shared.astype(np.int8))
+        binned.append((shared.astype(np.int8), weights))
         pairs += int(weights.sum())
     table = np.zeros(shape, dtype=np.int64)
-    for shared, weights in zip(twins, counts):
+    for shared, weights in binned:
         np.add.at(table, tuple(shared), weights)
     scale = prod(design.bases[j] - 1 for j in coordinates)
     table = table.astype(object) if pairs * scale >= 1 << 60 else table
     for axis, j in enumerate(coordinates):
-        base, exactly = design.bases[j], np.moveaxis(table, axis, 0)
+        base = design.bases[j]
+        exactly = np.moveaxis(table, axis, 0)
         at_least = np.cumsum(exactly[::-1], axis=0)[::-1]
         levels = base * np.concatenate([at_least[1:], at_least[-1:]]) - at_least
         table = np.moveaxis(np.concatenate([(base - 1) * at_least[:1], levels]), 0, axis)

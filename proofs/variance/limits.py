@@ -20,9 +20,9 @@ from proofs.functions.branches import KINKED, X, branches
 from proofs.functions.separation import (
     Term,
     as_expression,
+    axes_of,
     coordinate,
     dimension_of,
-    index_of,
     separate,
 )
 from proofs.variance.covariance import covariance, true_integral
@@ -53,9 +53,13 @@ def _slope(factor: sp.Expr) -> sp.Expr:
     )
 
 
+def _shared_axes(f: sp.Expr, g: sp.Expr) -> list[int]:
+    return sorted(set(axes_of(f)) & set(axes_of(g)))
+
+
 def gradient_form(field: Field, f: sp.Expr, g: sp.Expr) -> Scalar:
     """Equations 22 and 26, for strata."""
-    shared = sorted(map(index_of, f.free_symbols & g.free_symbols))
+    shared = _shared_axes(f, g)
     return sum(
         (true_integral(field, derivative(f, [j]) * derivative(g, [j])) for j in shared),
         field.scalar(0),
@@ -74,21 +78,27 @@ def monte_carlo_form(field: Field, f: sp.Expr, g: sp.Expr) -> Scalar:
 def interaction_form(field: Field, f: sp.Expr, g: sp.Expr) -> Scalar:
     """The covariance of what is left after the additive parts, for Latin hypercubes (Owen 1992)."""
     total = monte_carlo_form(field, f, g)
-    for j in sorted(map(index_of, f.free_symbols & g.free_symbols)):
-        for c, a in separate(f):
-            for d, b in separate(g):
-                if j in a and j in b:
-                    rest = (
-                        as_expression(Term(k, {i: x for i, x in t.items() if i != j}))
-                        for k, t in ((c, a), (d, b))
-                    )
-                    own = monte_carlo_form(
-                        field, *(as_expression(Term(sp.S.One, {j: t[j]})) for t in (a, b))
-                    )
-                    total -= (
-                        own * true_integral(field, next(rest)) * true_integral(field, next(rest))
-                    )
+    for j in _shared_axes(f, g):
+        for f_term in separate(f):
+            for g_term in separate(g):
+                if j in f_term.factors and j in g_term.factors:
+                    total -= _main_effect_covariance(field, f_term, g_term, j)
     return total
+
+
+def _main_effect_covariance(field: Field, f: Term, g: Term, j: int) -> Scalar:
+    """The covariance of the conditional means of two terms, given coordinate j."""
+    f_factor, f_rest = _split_off(f, j)
+    g_factor, g_rest = _split_off(g, j)
+    in_coordinate = monte_carlo_form(field, f_factor, g_factor)
+    return in_coordinate * true_integral(field, f_rest) * true_integral(field, g_rest)
+
+
+def _split_off(term: Term, j: int) -> tuple[sp.Expr, sp.Expr]:
+    """The factor in coordinate j, and the rest of the term."""
+    others = {i: factor for i, factor in term.factors.items() if i != j}
+    factor = as_expression(Term(sp.S.One, {j: term.factors[j]}))
+    return factor, as_expression(Term(term.coefficient, others))
 
 
 def boundary_form(order: int) -> Form:
@@ -97,17 +107,19 @@ def boundary_form(order: int) -> Form:
     With n a multiple of the breaks' denominators, all jumps of a coordinate share one phase.
     """
 
+    def jumps_by_axis(h: sp.Expr) -> dict[int, sp.Expr]:
+        parts = additive_parts(h) or {}
+        return {j: _total_jump(part, order - 1) for j, part in parts.items()}
+
     def form(field: Field, f: sp.Expr, g: sp.Expr) -> Scalar:
-        sizes = [
-            {
-                j: sp.Add(*(jump.size for jump in jumps(part, order - 1)))
-                for j, part in (additive_parts(h) or {}).items()
-            }
-            for h in (f, g)
-        ]
-        return field.scalar(sp.Add(*(size * sizes[1].get(j, 0) for j, size in sizes[0].items())))
+        f_jumps, g_jumps = jumps_by_axis(f), jumps_by_axis(g)
+        return field.scalar(sp.Add(*(size * g_jumps.get(j, 0) for j, size in f_jumps.items())))
 
     return form
+
+
+def _total_jump(factor: sp.Expr, order: int) -> sp.Expr:
+    return sp.Add(*(jump.size for jump in jumps(factor, order)))
 
 
 def minimizer(field: Field, form: Form, f: sp.Expr, controls: Sequence[sp.Expr]) -> list[Scalar]:
@@ -121,37 +133,41 @@ def minimizer(field: Field, form: Form, f: sp.Expr, controls: Sequence[sp.Expr])
 def limiting_form(
     design: Design, f: sp.Expr, controls: Sequence[sp.Expr]
 ) -> tuple[str, Form, list[sp.Expr]]:
-    """The name of the formula that applies to this kind of design, its form, and the functions to
-    put in.
-    """
-    inner, functions = unfolded(design, f)[0], [unfolded(design, h)[1] for h in (f, *controls)]
-    axes = sorted({index_of(x) for h in functions for x in h.free_symbols})
+    """The formula for this kind of design: its name, its form, and the functions to put in."""
+    inner, _ = unfolded(design, f)
+    functions = [unfolded(design, h)[1] for h in (f, *controls)]
+    axes = axes_of(*functions)
     if type(inner) is Independent:
         return "Monte Carlo", monte_carlo_form, functions
-    if isinstance(inner, Stratified) or (
-        isinstance(inner, LatinHypercube | Scramble) and len(axes) == 1
-    ):
+    one_stratified_axis = isinstance(inner, LatinHypercube | Scramble) and len(axes) == 1
+    if isinstance(inner, Stratified) or one_stratified_axis:
         return "gradients, for strata", gradient_form, functions
     if isinstance(inner, LatinHypercube):
         return "interactions, for Latin hypercubes", interaction_form, functions
     if isinstance(inner, Scramble):
         return "mixed derivatives, the candidate for nets", mixed_form(axes), functions
-    parts = [additive_parts(h) for h in functions]
-    if isinstance(inner, Shift | ShiftedLatticeOfAnySize) and None not in parts:
-        factors = [list((own or {}).values()) for own in parts]
-        periods = {period(factor) for own in factors for factor in own}
-        for order in range(1, 13) if None not in periods else ():
-            form = boundary_form(order)
-            if any(
-                sp.Add(*(jump.size for jump in jumps(factor, order - 1))) != 0
-                for own in factors
-                for factor in own
-            ):
-                along = "" if periods <= {1} else ", with every break on the grid"
-                return (
-                    f"boundary terms of order {order}, for lattices with each z coprime to "
-                    f"n{along}",
-                    form,
-                    functions,
-                )
+    if isinstance(inner, Shift | ShiftedLatticeOfAnySize):
+        boundary = _leading_boundary_form(functions)
+        if boundary is not None:
+            name, form = boundary
+            return name, form, functions
     raise Refusal("no formula for the limit is known for this design and these functions")
+
+
+def _leading_boundary_form(functions: Sequence[sp.Expr]) -> tuple[str, Form] | None:
+    """The first Euler-Maclaurin term that is not 0, for additive functions with rational breaks."""
+    factors: list[sp.Expr] = []
+    for h in functions:
+        parts = additive_parts(h)
+        if parts is None:
+            return None
+        factors += parts.values()
+    periods = {period(factor) for factor in factors}
+    if None in periods:
+        return None
+    condition = "" if periods <= {1} else ", with every break on the grid"
+    for order in range(1, 13):
+        if any(_total_jump(factor, order - 1) != 0 for factor in factors):
+            name = f"boundary terms of order {order}, for lattices with each z coprime to n"
+            return name + condition, boundary_form(order)
+    return None

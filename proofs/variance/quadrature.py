@@ -8,19 +8,21 @@ from fractions import Fraction
 from functools import cache
 from itertools import cycle, product, repeat
 from math import ceil, prod
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
+from proofs.arithmetic.balls import arguments
+from proofs.arithmetic.closed_forms import ClosedForm
 from proofs.arithmetic.columns import Array
-from proofs.arithmetic.fields import Field, Rationals, Scalar
+from proofs.arithmetic.fields import Field, Rationals, Scalar, as_fmpq, exact
 from proofs.arithmetic.values import Value
 from proofs.designs.design import Design
 from proofs.errors import NotSeparable, OutOfField, TooLarge
 from proofs.functions.branches import KINKED, X
-from proofs.functions.separation import coordinate, index_of
-from proofs.pair_laws.family import Family, Rule, Unevaluated
+from proofs.functions.separation import axes_of, coordinate, index_of
+from proofs.pair_laws.family import Family, Unevaluated
 
 HIGHEST_DIMENSION = 4
 _LEVELS = [(2, 5), (3, 9), (4, 17), (6, 33), (9, 67), (13, 137), (19, 277), (28, 557)]
@@ -28,7 +30,23 @@ _LEVELS = [(2, 5), (3, 9), (4, 17), (6, 33), (9, 67), (13, 137), (19, 277), (28,
 _BUDGET = 2 * 10**8
 _LARGEST_GRID = 2 * 10**7
 
+_TOO_LONG = "quadrature over this design would take too long"
+
 Law = tuple[Family, int, sp.Expr, sp.Expr]
+"""One coordinate's family and index, and the tags of the two points."""
+
+
+class _Centred(NamedTuple):
+    """The function f - centre."""
+
+    f: sp.Expr
+    centre: float = 0.0
+
+
+class _Sum(NamedTuple):
+    value: float
+    size: float
+    """The sum of the absolute values of the terms, which sets the scale of the rounding."""
 
 
 @cache
@@ -37,7 +55,7 @@ def _legendre(nodes: int) -> tuple[Array, Array]:
 
 
 @cache
-def _callable(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Any:
+def _callable(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Callable[..., Array]:
     return sp.lambdify(symbols, expr, ["scipy", "numpy"])
 
 
@@ -46,7 +64,8 @@ class Quadrature(Rationals):
 
     def __init__(self) -> None:
         super().__init__()
-        self.level, self.evaluations = _LEVELS[0], 0
+        self.level = _LEVELS[0]
+        self.evaluations = 0
         self.varies: dict[sp.Expr, bool] = {}
         """For each function with a kink or a jump, whether the nodes saw two values of it."""
         self.nudges: Iterator[int] = repeat(0)
@@ -55,7 +74,8 @@ class Quadrature(Rationals):
     def _gauss(self, left: float, right: float) -> tuple[Array, Array]:
         if right <= left:
             return np.empty(0), np.empty(0)
-        nodes, weights = _legendre(max(self.level[0], ceil(self.level[1] * (right - left))))
+        fewest, per_unit = self.level
+        nodes, weights = _legendre(max(fewest, ceil(per_unit * (right - left))))
         return left + (nodes + 1) * (right - left) / 2, weights * (right - left) / 2
 
     def _mixture(
@@ -69,17 +89,13 @@ class Quadrature(Rationals):
         formal = Unevaluated()
         # A tag around the variable records the coordinate, and the maps that the design applies.
         tags = {j: sp.Function(f"x{j + 1}")(X) for j in axes}
-        total = (design.diagonal_mean if diagonal else design.pair_mean)(formal, tags, tags)
-        return [
-            (
-                float(weight),
-                sorted(
-                    (formal.kernels[k] for k in monomial.free_symbols),
-                    key=lambda law: index_of(law[2]),
-                ),
-            )
-            for monomial, weight in total.terms.items()
-        ]
+        mean_of = design.diagonal_mean if diagonal else design.pair_mean
+        mixture = []
+        for monomial, weight in ClosedForm.of(mean_of(formal, tags, tags)).terms.items():
+            laws = [formal.kernels[symbol] for symbol in monomial.atoms(sp.Symbol)]
+            laws.sort(key=_axis_of)
+            mixture.append((float(weight), laws))
+        return mixture
 
     def _values(
         self,
@@ -89,14 +105,14 @@ class Quadrature(Rationals):
         inner: list[Array],
         centre: float,
     ) -> Array:
+        """f - centre on the product of the grids, each reduced by its ``inner`` weights."""
         size = prod(grid.size for grid in nodes)
         self.evaluations += size + 2000
         if size > _LARGEST_GRID or self.evaluations > _BUDGET:
-            raise TooLarge("quadrature over this design would take too long")
+            raise TooLarge(_TOO_LONG)
+        function = _callable(f, tuple(map(coordinate, axes)))
         with np.errstate(all="ignore"):
-            values = _callable(f, tuple(map(coordinate, axes)))(
-                *np.ix_(*(g.ravel() for g in nodes))
-            )
+            values = function(*np.ix_(*(grid.ravel() for grid in nodes)))
         if f.has(*KINKED):
             self.varies[f] = self.varies.get(f, False) or bool(np.ptp(values))
         values = np.broadcast_to(values - centre, [g.size for g in nodes])
@@ -107,85 +123,103 @@ class Quadrature(Rationals):
             raise TooLarge("it is not finite at every quadrature node")
         return np.asarray(values)
 
-    def _moment(
-        self, design: Design, sides: Sequence[tuple[sp.Expr, float]], diagonal: bool
-    ) -> tuple[float, float]:
-        """The mean of (f - a)(u_i) (g - b)(u_j), and the size of what was added up."""
-        axes = tuple(sorted({index_of(x) for f, _ in sides for x in f.free_symbols})) or (0,)
-        total = size = 0.0
-        for weight, laws in self.remember(
-            (design, axes, diagonal), lambda: self._mixture(design, axes, diagonal)
-        ):
-            rules: tuple[Rule, ...]
-            for rules in product(
-                *(family.rules(index, self._gauss) for family, index, _, _ in laws)
-            ):
-                terms = np.array(weight)
-                for side, (f, centre) in enumerate(sides):
-                    nodes = [
-                        _callable(law[2:][side].args[0], (X,))(rule[1 + side])
-                        for law, rule in zip(laws, rules)
-                    ]
-                    terms = terms * self._values(
-                        f, axes, nodes, [rule.inner for rule in rules], centre
-                    )
+    def _moment(self, design: Design, f: _Centred, g: _Centred, diagonal: bool) -> _Sum:
+        """The mean of f(u_i) g(u_j), over the pairs i = j if ``diagonal`` and else over all."""
+        axes = tuple(axes_of(f.f, g.f)) or (0,)
+        key = (design, axes, diagonal)
+        value = size = 0.0
+        for weight, laws in self.remember(key, lambda: self._mixture(design, axes, diagonal)):
+            rules_by_axis = [family.rules(index, self._gauss) for family, index, _, _ in laws]
+            for rules in product(*rules_by_axis):
+                u = [_mapped(tag, rule.u) for (_, _, tag, _), rule in zip(laws, rules)]
+                v = [_mapped(tag, rule.v) for (_, _, _, tag), rule in zip(laws, rules)]
+                inner = [rule.inner for rule in rules]
+                terms = weight * self._values(f.f, axes, u, inner, f.centre)
+                terms = terms * self._values(g.f, axes, v, inner, g.centre)
                 for axis, rule in enumerate(rules):
                     terms = terms * rule.weights.reshape([-1] + [1] * (len(axes) - axis - 1))
-                total, size = total + float(terms.sum()), size + float(np.abs(terms).sum())
-        return total, size
+                value += float(terms.sum())
+                size += float(np.abs(terms).sum())
+        return _Sum(value, size)
 
     def _rounded(self, value: float, size: float) -> Scalar:
         return self.scalar(Fraction(value) + Fraction(size) / 10**14 * next(self.nudges))
 
-    def _moment_once(
-        self, design: Design, sides: tuple[tuple[sp.Expr, float], ...], diagonal: bool
-    ) -> tuple[float, float]:
-        return self.remember(
-            (design, sides, diagonal, self.level), lambda: self._moment(design, sides, diagonal)
-        )
+    def _moment_once(self, design: Design, f: _Centred, g: _Centred, *, diagonal: bool) -> _Sum:
+        key = (design, f, g, diagonal, self.level)
+        return self.remember(key, lambda: self._moment(design, f, g, diagonal))
+
+    def _mean(self, design: Design, f: sp.Expr) -> _Sum:
+        return self._moment_once(design, _Centred(f), _Centred(sp.S.One), diagonal=True)
 
     def mean(self, design: Design, f: sp.Expr) -> Scalar:
-        return self._rounded(*self._moment_once(design, ((f, 0.0), (sp.S.One, 0.0)), True))
+        return self._rounded(*self._mean(design, f))
 
     def covariance(self, design: Design, f: sp.Expr, g: sp.Expr) -> Scalar:
-        means = [self._moment_once(design, ((h, 0.0), (sp.S.One, 0.0)), True)[0] for h in (f, g)]
-        sides = (f, means[0]), (g, means[1])
-        value, size = self._moment_once(design, sides, False)
-        return self._rounded(value, size + self._moment_once(design, sides, True)[1])
+        centred_f = _Centred(f, self._mean(design, f).value)
+        centred_g = _Centred(g, self._mean(design, g).value)
+        pairs = self._moment_once(design, centred_f, centred_g, diagonal=False)
+        # The inner sums cancel before their size is seen; the diagonal shows how large they were.
+        diagonal = self._moment_once(design, centred_f, centred_g, diagonal=True)
+        return self._rounded(pairs.value, pairs.size + diagonal.size)
+
+
+def _axis_of(law: Law) -> int:
+    """The coordinate that a law's tag is named after."""
+    _, _, tag, _ = law
+    return index_of(sp.Symbol(type(tag).__name__))
+
+
+def _mapped(tag: sp.Expr, nodes: Array) -> Array:
+    """The nodes under the maps that the design has left inside a tag."""
+    return _callable(arguments(tag)[0], (X,))(nodes)
 
 
 def estimate(derivation: Callable[[Field], Sequence[Scalar]], reason: str) -> list[Value]:
-    """The results at the finest level that the budget allows; ``reason`` is why nothing better
-    applies.
+    """The results at the finest level that the budget allows.
+
+    ``reason`` is why nothing better applies.
     """
-    field, history = Quadrature(), list[list[Fraction]]()
-    obstacle, errors = "quadrature does not settle on it", None
+    field = Quadrature()
+    history: list[list[Fraction]] = []
+    errors: list[Fraction] | None = None
+    obstacle = "quadrature does not settle on it"
 
     def run(*nudges: int) -> list[Fraction]:
         field.nudges = cycle(nudges)
-        return [Fraction(int(v.p), int(v.q)) for v in derivation(field)]
+        return [exact(as_fmpq(value)) for value in derivation(field)]
 
-    for field.level in _LEVELS:
+    for level in _LEVELS:
+        field.level = level
         try:
             history.append(run(0))
-            rounding = [abs(a - b) for a, b in zip(run(1, -2, 3), history[-1])]
-        except (TooLarge, OutOfField) as error:
+            nudged = run(1, -2, 3)
+        except (TooLarge, OutOfField) as limit:
             if len(history) < 3:
-                obstacle = str(error) or "quadrature over this design would take too long"
+                obstacle = str(limit) or _TOO_LONG
             break
+        roundings = [abs(a - b) for a, b in zip(nudged, history[-1])]
         if not all(field.varies.values()):
             obstacle = "it is constant on the quadrature nodes, which may all miss a small region"
         elif len(history) >= 3:
-            found = [_error(values, floor) for values, floor in zip(zip(*history), rounding)]
-            errors = None if None in found else found
-            if errors and all(e is not None and e <= 3 * r for e, r in zip(errors, rounding)):
+            errors = _errors(history, roundings)
+            # Finer rules cannot help once rounding is all that is left.
+            if errors and all(error <= 3 * rounding for error, rounding in zip(errors, roundings)):
                 break
     if errors is None:
-        raise NotSeparable(f"{reason}, and {obstacle}; sample it with `rqmc estimate`")
-    return [
-        Value("estimated", None, value, error or Fraction(0))
-        for value, error in zip(history[-1], errors)
-    ]
+        raise NotSeparable(f"{reason}, and {obstacle}; sample it with `estimate`")
+    return [Value("estimated", None, value, error) for value, error in zip(history[-1], errors)]
+
+
+def _errors(history: list[list[Fraction]], roundings: list[Fraction]) -> list[Fraction] | None:
+    """An error estimate for each result; None unless they all settle."""
+    errors = []
+    for values, rounding in zip(zip(*history), roundings):
+        error = _error(values, rounding)
+        if error is None:
+            return None
+        errors.append(error)
+    return errors
 
 
 def _error(values: Sequence[Fraction], rounding: Fraction) -> Fraction | None:

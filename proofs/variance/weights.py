@@ -15,7 +15,7 @@ from flint import acb, acb_mat
 
 from proofs.arithmetic.columns import Array
 from proofs.arithmetic.fields import Balls, Field, Rationals, Scalar
-from proofs.arithmetic.linear import definite_solution, least_norm_solution
+from proofs.arithmetic.linear import Rows, definite_solution, least_norm_solution
 from proofs.designs.design import Design
 from proofs.errors import OutOfField, Refusal, TooLarge
 from proofs.functions.relations import orthogonal_to_relations
@@ -48,29 +48,39 @@ def optimal_coefficients(
     plain = covariance(field, design, f, f)
     if not controls:
         return Regression([], plain, singular=False)
-    lower = {
-        (a, b): covariance(field, design, h, k)
-        for a, h in enumerate(controls)
-        for b, k in enumerate(controls[: a + 1])
-    }
-    matrix = [
-        [lower[max(a, b), min(a, b)] for b in range(len(controls))] for a in range(len(controls))
-    ]
+    matrix = _covariance_matrix(field, design, controls)
     cross = [covariance(field, design, h, f) for h in controls]
     related = len(controls) > 1 and not isinstance(field, Rationals)
     spanning = orthogonal_to_relations(controls) if related else []
     if 0 < len(spanning) < len(controls):
         # The shortest solution is orthogonal to every relation among the controls.
-        basis = field.matrix([[field.scalar(entry) for entry in row] for row in spanning])
-        inner, _ = least_norm_solution(
-            field,
-            (basis * field.matrix(matrix) * basis.transpose()).tolist(),
-            (basis * field.matrix([[c] for c in cross])).entries(),
-        )
-        beta, singular = (field.matrix([inner]) * basis).entries(), True
+        beta = _solution_within(field, spanning, matrix, cross)
+        singular = True
     else:
         beta, singular = least_norm_solution(field, matrix, cross)
     return Regression(beta, plain - sum(b * c for b, c in zip(beta, cross)), singular)
+
+
+def _covariance_matrix(
+    field: Field, design: Design, functions: Sequence[sp.Expr]
+) -> list[list[Scalar]]:
+    lower = [
+        [covariance(field, design, g, h) for h in functions[: i + 1]]
+        for i, g in enumerate(functions)
+    ]
+    places = range(len(functions))
+    return [[lower[max(i, k)][min(i, k)] for k in places] for i in places]
+
+
+def _solution_within(
+    field: Field, spanning: list[list[sp.Rational]], matrix: Rows, right: Sequence[Scalar]
+) -> list[Scalar]:
+    """A solution of the system among the combinations of the vectors ``spanning``."""
+    basis = field.matrix([[field.scalar(entry) for entry in row] for row in spanning])
+    reduced_matrix = basis * field.matrix(matrix) * basis.transpose()
+    reduced_right = basis * field.matrix([[value] for value in right])
+    combination, _ = least_norm_solution(field, reduced_matrix.tolist(), reduced_right.entries())
+    return list((field.matrix([combination]) * basis).entries())
 
 
 def variance_at(
@@ -89,7 +99,9 @@ def covariance_rows(
     field: Field, design: Design, functions: Sequence[sp.Expr], own: sp.Expr, rows: Array
 ) -> Array:
     """Cov(own(u_i), h(u_j)) for i in ``rows``, with the points j running within each function h."""
-    first, second = np.repeat(rows, design.n), np.tile(np.arange(design.n), len(rows))
+    n = design.point_count
+    first = np.repeat(rows, n)
+    second = np.tile(np.arange(n), len(rows))
     blocks = (pair_covariances(field, design, own, h, first, second) for h in functions)
     return np.hstack([block.reshape(len(rows), -1) for block in blocks])
 
@@ -98,7 +110,7 @@ def optimal_weights(
     field: Field, design: Design, f: sp.Expr, controls: Sequence[sp.Expr] = ()
 ) -> Optimum:
     """The least variance, and the shortest vector of weights and coefficients that has it."""
-    n, functions = design.n, [f, *(-h for h in controls)]
+    n = design.n
     if not isinstance(n, int):
         raise Refusal(f"weights are listed point by point; give the size {n} a value")
     solvable = type(field) is Rationals and n <= MOST_EXACT_POINTS and design.uniform
@@ -111,31 +123,54 @@ def optimal_weights(
         raise Refusal(
             "the design's points are not uniform, so unequal weights would change its mean"
         )
+    functions = [f, *(-h for h in controls)]
     for h in functions:
-        separate(h)
-    if (size := n * len(functions)) > MOST_UNKNOWNS:
+        separate(h)  # one that does not separate is refused before any work is done
+    size = n * len(functions)
+    if size > MOST_UNKNOWNS:
         raise TooLarge(
             f"the system has {size} unknowns, and the limit is {MOST_UNKNOWNS}; use fewer points"
         )
+    # The weights of f add up to 1, and the coefficients of the controls are free.
     constraint = [1] * n + [0] * (size - n)
     if n <= MOST_EXACT_POINTS:
-        field.spend(size**4)
-        blocks = [covariance_rows(field, design, functions, h, np.arange(n)) for h in functions]
-        bordered = [[*row, c] for row, c in zip(np.vstack(blocks), constraint)] + [[*constraint, 0]]
-        (*solution, multiplier), singular = least_norm_solution(field, bordered, [0] * size + [1])
-        variance = -multiplier
-    elif isinstance(field, Balls):
-        chunks = np.array_split(np.arange(n), n // 64)
-        rows = [
-            acb_mat(covariance_rows(field, design, functions, h, c).tolist()).real
-            for h in functions
-            for c in chunks
-        ]
-        direction = [acb(x) for x in definite_solution(rows, constraint)]
-        variance, singular = 1 / sum(direction[:n]), False
-        solution = [x * variance for x in direction]
-    else:
-        raise OutOfField
-    return Optimum(
-        solution[:n], [solution[k : k + n] for k in range(n, size, n)], variance, singular
-    )
+        return _by_lagrange_multiplier(field, design, functions, constraint)
+    if isinstance(field, Balls):
+        return _by_refinement(field, design, functions, constraint)
+    raise OutOfField
+
+
+def _by_lagrange_multiplier(
+    field: Field, design: Design, functions: Sequence[sp.Expr], constraint: list[int]
+) -> Optimum:
+    """Solve the covariance matrix bordered by the constraint, which may be singular."""
+    n = design.point_count
+    size = len(constraint)
+    field.spend(size**4)
+    blocks = [covariance_rows(field, design, functions, h, np.arange(n)) for h in functions]
+    bordered = [[*row, c] for row, c in zip(np.vstack(blocks), constraint)]
+    bordered.append([*constraint, 0])
+    solution = least_norm_solution(field, bordered, [0] * size + [1])
+    *unknowns, multiplier = solution.values
+    return _optimum(unknowns, n, -multiplier, solution.singular)
+
+
+def _by_refinement(
+    field: Balls, design: Design, functions: Sequence[sp.Expr], constraint: list[int]
+) -> Optimum:
+    """For a definite covariance matrix C, the optimum is a multiple of C^-1 ``constraint``."""
+    n = design.point_count
+    chunks = np.array_split(np.arange(n), n // 64)
+    blocks = [
+        acb_mat(covariance_rows(field, design, functions, h, rows).tolist()).real
+        for h in functions
+        for rows in chunks
+    ]
+    direction = [acb(x) for x in definite_solution(blocks, constraint)]
+    variance = 1 / sum(direction[:n], acb(0))
+    return _optimum([x * variance for x in direction], n, variance, singular=False)
+
+
+def _optimum(unknowns: list[Scalar], n: int, variance: Scalar, singular: bool) -> Optimum:
+    coefficients = [unknowns[start : start + n] for start in range(n, len(unknowns), n)]
+    return Optimum(unknowns[:n], coefficients, variance, singular)
