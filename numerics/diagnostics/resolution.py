@@ -9,6 +9,8 @@ from numerics.randomness.streams import Array
 
 FINEST = 1 << 50
 _NOISE = 2.0**-50
+_FINEST_ROUNDED = 1 << 44
+"""On a finer grid rounding hides the cells, so only a binary grid, which is exact, can show."""
 
 
 class Grid(NamedTuple):
@@ -25,29 +27,42 @@ class Grid(NamedTuple):
 
 def find_grid(values: Array) -> Grid | None:
     """``values`` has shape (replicates, n). Its replicates must be enough to rule out chance."""
-    n, levels = values.shape[1], np.unique(values)
-    gaps = levels - levels[0]
+    levels: Array = np.unique(values)
     if (levels.astype(np.float32) == levels).all() and (levels * 2**24 % 1).any():
         return Grid(1 << 24, Fraction(0))  # single precision, which is this coarse above 1/2
-    sizes = {b**k for b in (2, 3, 5, 7, 10, 11, 13) for k in range(1, 51)} | {
-        n * 2**k for k in range(12)
-    }
-    sizes |= {n - 1, n + 1, 2**31 - 1, 2**32 - 1, 2**15 - 1, 1}
-    for cells in sorted(size for size in sizes if 0 < size <= FINEST):
+    gaps: Array = levels - levels[0]
+    # A few gaps rule out most grids, and cheaply.
+    few_gaps = gaps[:: max(1, len(gaps) // 16)]
+    for cells in _likely_sizes(values.shape[1]):
         binary = cells & (cells - 1) == 0
-        if not binary and cells > 1 << 44:
+        if cells > _FINEST_ROUNDED and not binary:
             continue
         # One draw fits a grid by chance with this probability; a replicate is at least one draw.
-        if (cells * 4 * _NOISE / (8 if binary else 1)) ** (len(values) - 1) > 1e-9:
+        chance = cells * 4 * _NOISE / (8 if binary else 1)
+        if chance ** (len(values) - 1) > 1e-9:
             break
-        for probe in (gaps[:: max(1, len(gaps) // 16)], gaps):
-            scaled = probe * cells
-            if np.abs(scaled - np.rint(scaled)).max() > (
-                0 if binary and cells > 1 << 44 else cells * _NOISE
-            ):
-                break
-        else:
-            offset = Fraction(float(levels[0])) * cells % 1
-            simple = offset.limit_denominator(64)
-            return Grid(cells, simple % 1 if abs(simple - offset) <= cells * _NOISE else offset)
+        if _are_multiples(few_gaps, cells) and _are_multiples(gaps, cells):
+            return Grid(cells, _offset(float(levels[0]), cells))
     return None
+
+
+def _likely_sizes(n: int) -> list[int]:
+    """Powers of small bases, refinements of n cells, and the ranges of common generators."""
+    sizes: set[int] = {base**k for base in (2, 3, 5, 7, 10, 11, 13) for k in range(1, 51)}
+    sizes |= {n << k for k in range(12)}
+    sizes |= {1, n - 1, n + 1, 2**15 - 1, 2**31 - 1, 2**32 - 1}
+    return sorted(size for size in sizes if 0 < size <= FINEST)
+
+
+def _are_multiples(gaps: Array, cells: int) -> bool:
+    """Of 1 / cells, up to rounding."""
+    tolerance = 0 if cells > _FINEST_ROUNDED else cells * _NOISE
+    scaled = gaps * cells
+    return not np.abs(scaled - np.rint(scaled)).max() > tolerance
+
+
+def _offset(level: float, cells: int) -> Fraction:
+    """Where in its cell ``level`` lies; a simple fraction if rounding can explain the rest."""
+    offset = Fraction(level) * cells % 1
+    simple = offset.limit_denominator(64)
+    return simple % 1 if abs(simple - offset) <= cells * _NOISE else offset

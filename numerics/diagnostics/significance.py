@@ -26,9 +26,9 @@ def excess_p(values: Array, mean: float) -> float:
 def bounded_mean_p(values: Array, mean: float, low: float, high: float) -> float:
     """Two-sided, for values between ``low`` and ``high``."""
     values = np.clip(values, low, high)
-    return min(
-        1.0, 2 * min(excess_p(values - low, mean - low), excess_p(high - values, high - mean))
-    )
+    too_high = excess_p(values - low, mean - low)
+    too_low = excess_p(high - values, high - mean)
+    return min(1.0, 2 * min(too_high, too_low))
 
 
 def known_variance_p(gap: float, variance: float, reach: float, count: int) -> float:
@@ -37,11 +37,9 @@ def known_variance_p(gap: float, variance: float, reach: float, count: int) -> f
     """
     if gap <= 0:
         return 1.0
-    return min(
-        1.0,
-        variance / (count * gap**2),
-        2 * exp(-count * gap**2 / (2 * variance + 2 * reach * gap / 3)),
-    )
+    chebyshev = variance / (count * gap**2)
+    bernstein = 2 * exp(-count * gap**2 / (2 * variance + 2 * reach * gap / 3))
+    return min(1.0, chebyshev, bernstein)
 
 
 def same_law_p(first: Array, second: Array, slack: float) -> float:
@@ -49,24 +47,26 @@ def same_law_p(first: Array, second: Array, slack: float) -> float:
 
     Values within ``slack`` of each other count as equal, so that rounding cannot split an atom.
     """
-    first, second, count = np.sort(first), np.sort(second), len(first)
-    ahead = (
-        np.arange(1, count + 1) - np.searchsorted(b, a + slack, "right")
-        for a, b in ((first, second), (second, first))
-    )
-    return min(1.0, e * exp(-(max(0, *(int(lead.max()) for lead in ahead)) ** 2) / count))
+    first, second = np.sort(first), np.sort(second)
+    lead = max(0, _largest_lead(first, second, slack), _largest_lead(second, first, slack))
+    return min(1.0, e * exp(-(lead**2) / len(first)))
+
+
+def _largest_lead(first: Array, second: Array, slack: float) -> int:
+    """The most by which the count of one sorted sample runs ahead of the other's."""
+    counts = np.arange(1, len(first) + 1)
+    return int((counts - np.searchsorted(second, first + slack, "right")).max())
 
 
 def fair_coin_p(heads: int, tosses: int) -> float:
-    tail = range(min(heads, tosses - heads) + 1)
-    return min(
-        1.0,
-        2
-        * sum(
-            exp(lgamma(tosses + 1) - lgamma(k + 1) - lgamma(tosses - k + 1) - tosses * log(2))
-            for k in tail
-        ),
-    )
+    """Two-sided, from the binomial law."""
+
+    def probability(k: int) -> float:
+        log_ways = lgamma(tosses + 1) - lgamma(k + 1) - lgamma(tosses - k + 1)
+        return exp(log_ways - tosses * log(2))
+
+    rarer = min(heads, tosses - heads)
+    return min(1.0, 2 * sum(probability(k) for k in range(rarer + 1)))
 
 
 def serial_p(values: Array, lag: int) -> float:
@@ -80,8 +80,9 @@ def serial_p(values: Array, lag: int) -> float:
 
 def _paired_p(values: Array, lag: int) -> float:
     usable = min(len(values), 8192) // (4 * lag) * 4 * lag
-    (a, b), (c, d) = values[:usable].reshape(2, -1, 2, lag).transpose(0, 2, 1, 3)
-    signs = np.sign(a - c) * np.sign(b - d)
+    # The axes are: which half, which block, a replicate or its partner, the place in the block.
+    early, late = values[:usable].reshape(2, -1, 2, lag)
+    signs = np.sign(early[:, 0] - late[:, 0]) * np.sign(early[:, 1] - late[:, 1])
     return fair_coin_p(int((signs > 0).sum()), int((signs != 0).sum()))
 
 

@@ -54,17 +54,22 @@ def box_labels(cells: Array, base: int, depth: int, shape: Sequence[int]) -> Arr
 def digit_differences(u: Array, v: Array, base: int, depth: int) -> Array:
     if base == 2:
         return np.asarray(u ^ v)
-    return np.asarray(
-        sum(((v // base**k - u // base**k) % base * base**k for k in range(depth)), 0 * (u + v))
-    )
+    differences = np.zeros_like(u + v)
+    for k in range(depth):
+        place: int = base**k
+        differences += (v // place - u // place) % base * place
+    return differences
 
 
 def differing_digits(u: Array, v: Array, base: int, depth: int) -> Array:
     if base == 2:
         return np.asarray(u ^ v)
-    return np.asarray(
-        sum(((v // base**k - u // base**k) % base > 0) << k for k in range(depth)) + 0 * (u + v)
-    )
+    mask = np.zeros_like(u + v)
+    for k in range(depth):
+        place: int = base**k
+        differs = (v // place - u // place) % base > 0
+        mask = mask + (differs << k)
+    return mask
 
 
 def first_difference(u: Array, v: Array, base: int, depth: int) -> Array:
@@ -88,12 +93,15 @@ def row_signatures(keys: Sequence[Array]) -> Array:
 
 def digit_rank(cells: Array, base: int, depth: int) -> int:
     """The dimension of the affine space that the digits of one coordinate of one replicate span."""
-    rows = (
-        cells[:256, None] // base ** np.arange(depth) - cells[0] // base ** np.arange(depth)
-    ) % base
+    places = base ** np.arange(depth)
+    # Differences from the first point span the directions of the affine space.
+    rows: Array = (cells[:256, None] // places - cells[0] // places) % base
     rank = 0
     for column in range(depth):
-        if len(leads := np.flatnonzero(rows[:, column])):
-            pivot = rows[leads[0]] * pow(int(rows[leads[0], column]), -1, base)
-            rows, rank = (rows - np.outer(rows[:, column], pivot)) % base, rank + 1
+        nonzero = np.flatnonzero(rows[:, column])
+        if len(nonzero):
+            pivot: Array = rows[nonzero[0]]
+            pivot = pivot * pow(int(pivot[column]), -1, base)
+            rows = (rows - np.outer(rows[:, column], pivot)) % base
+            rank += 1
     return rank

@@ -22,16 +22,18 @@ def brownian_matrix(s: int, construction: str) -> Array:
             / np.sin(angles / 2)
             / np.sqrt(s * (2 * s + 1))
         )
-    rows, gaps, column = np.zeros((s + 1, s)), deque([(0, s)]), 0
+    rows = np.zeros((s + 1, s))
     rows[s, 0] = 1
+    gaps = deque([(0, s)])
+    column = 0
     while gaps:
         left, right = gaps.popleft()
-        if (middle := (left + right) // 2) > left:
+        middle = (left + right) // 2
+        if middle > left:
             column += 1
-            rows[middle] = ((right - middle) * rows[left] + (middle - left) * rows[right]) / (
-                right - left
-            )
-            rows[middle, column] = np.sqrt((right - middle) * (middle - left) / (right - left) / s)
+            before, after = middle - left, right - middle
+            rows[middle] = (after * rows[left] + before * rows[right]) / (right - left)
+            rows[middle, column] = np.sqrt(after * before / (right - left) / s)
             gaps += [(left, middle), (middle, right)]
     return rows[1:]
 

@@ -3,28 +3,31 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
 from numerics.errors import RunError
 from numerics.randomness.streams import Array
 
+Length: TypeAlias = Array | float
+"""One for each point, or the same for all."""
+
 
 class Duration(Protocol):
-    def ppf(self, u: Array, /) -> Any: ...
+    def ppf(self, u: Array, /) -> Array: ...
 
-    def cdf(self, t: Array, /) -> Any: ...
+    def cdf(self, t: Array, /) -> Array: ...
 
 
 @dataclass(frozen=True)
 class Exponential:
     mean: float
 
-    def ppf(self, u: Array) -> Any:
+    def ppf(self, u: Array) -> Array:
         return -self.mean * np.log1p(-u)
 
-    def cdf(self, t: Array) -> Any:
+    def cdf(self, t: Array) -> Array:
         return -np.expm1(-np.maximum(t, 0) / self.mean)
 
 
@@ -33,10 +36,10 @@ class Uniform:
     low: float
     high: float
 
-    def ppf(self, u: Array) -> Any:
+    def ppf(self, u: Array) -> Array:
         return self.low + (self.high - self.low) * u
 
-    def cdf(self, t: Array) -> Any:
+    def cdf(self, t: Array) -> Array:
         return np.clip((t - self.low) / (self.high - self.low), 0, 1)
 
 
@@ -47,12 +50,12 @@ class CutNormal:
     mean: float
     deviation: float
 
-    def ppf(self, u: Array) -> Any:
+    def ppf(self, u: Array) -> Array:
         from scipy.special import ndtri
 
         return np.maximum(self.mean + self.deviation * ndtri(u), 0)
 
-    def cdf(self, t: Array) -> Any:
+    def cdf(self, t: Array) -> Array:
         from scipy.special import ndtr
 
         return ndtr((t - self.mean) / self.deviation) * (t >= 0)
@@ -78,19 +81,22 @@ class Network:
                 "its arcs"
             ) from None
 
-    def _longest(self, lengths: Sequence[Any], *, backwards: bool = False) -> dict[Hashable, Any]:
+    def _longest(
+        self, lengths: Sequence[Length], *, backwards: bool = False
+    ) -> dict[Hashable, Length]:
         """The longest path into each node, or out of it."""
-        found: dict[Hashable, Any] = {}
+        longest: dict[Hashable, Length] = {}
         for k in sorted(
             range(len(self.ends)), key=lambda k: self.rank[self.ends[k][0]], reverse=backwards
         ):
             near, far = self.ends[k][::-1] if backwards else self.ends[k]
-            through = found.setdefault(near, 0.0) + lengths[k]
-            found[far] = np.maximum(found[far], through) if far in found else through
-        return found
+            through = longest.setdefault(near, 0.0) + lengths[k]
+            longest[far] = np.maximum(longest[far], through) if far in longest else through
+        return longest
 
-    def _total(self, lengths: Sequence[Any]) -> Any:
-        into, starts = self._longest(lengths), {start for start, _ in self.ends}
+    def _total(self, lengths: Sequence[Length]) -> Length:
+        into = self._longest(lengths)
+        starts = {start for start, _ in self.ends}
         return np.max(
             np.broadcast_arrays(*(into[node] for node in into if node not in starts)), axis=0
         )
@@ -111,11 +117,12 @@ class Network:
 
     def widest_cut(self) -> list[int]:
         """The arcs that leave a first stretch of the nodes, for the stretch that has the most."""
-        starts, ends = ({pair[side] for pair in self.ends} for side in (0, 1))
-        place = {
-            node: -1 if node not in ends else len(self.rank) if node not in starts else k
-            for node, k in self.rank.items()
-        }
+        starts = {start for start, _ in self.ends}
+        ends = {end for _, end in self.ends}
+        # Every stretch holds all sources and no sink.
+        place = dict(self.rank)
+        place.update(dict.fromkeys(ends - starts, len(self.rank)))
+        place.update(dict.fromkeys(starts - ends, -1))
         cuts = (
             [k for k, (a, b) in enumerate(self.ends) if place[a] < level <= place[b]]
             for level in range(len(self.rank) + 1)

@@ -96,32 +96,33 @@ class Net(PointSet):
     """``columns[j][k]`` is column k of generating matrix j, as an integer of ``depth`` digits."""
 
     def __init__(self, base: int, columns: Sequence[Sequence[int]], depth: int) -> None:
-        self.base, self.n, self.columns, self.depths = base, base ** len(columns[0]), [], []
+        self.base = base
+        self.n = base ** len(columns[0])
+        self.columns: list[list[int]] = []
+        self.depths: list[int] = []
         for matrix in columns:
-            own = depth
-            while own and all(c % base == 0 for c in matrix):
-                matrix, own = [c // base for c in matrix], own - 1
+            # Rows of zeros at the bottom are dropped.
+            used = depth
+            while used and all(c % base == 0 for c in matrix):
+                matrix = [c // base for c in matrix]
+                used -= 1
             self.columns.append(list(matrix))
-            self.depths.append(own)
-        self.denominators = tuple(base**own for own in self.depths)
+            self.depths.append(used)
+        self.denominators = tuple(base**used for used in self.depths)
 
     def coordinate(self, i: int, j: int) -> Fraction:
         b = self.base
-        return sum(
-            (
-                Fraction(
-                    sum(i // b**k * (c // b**place) for k, c in enumerate(self.columns[j]))
-                    % b
-                    * b**place,
-                    self.denominators[j],
-                )
-                for place in range(self.depths[j])
-            ),
-            Fraction(0),
-        )
+        numerator = 0
+        for place in range(self.depths[j]):
+            # Higher digits of i and of the column are multiples of b, which the remainder drops.
+            digit = sum(i // b**k * (c // b**place) for k, c in enumerate(self.columns[j])) % b
+            numerator += digit * b**place
+        return Fraction(numerator, self.denominators[j])
 
     def numerators(self, j: int, rows: range) -> Array:
-        b, i, total = self.base, indices(rows), np.zeros(len(rows), dtype=np.uint64)
+        b = self.base
+        i = indices(rows)
+        total = np.zeros(len(rows), dtype=np.uint64)
         if b == 2:
             for k, column in enumerate(self.columns[j]):
                 total ^= (i >> k & 1) * np.uint64(column)

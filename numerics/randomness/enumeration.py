@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import floor, prod
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from numerics.randomness.sources import Path, Source
 
@@ -23,7 +23,8 @@ class Case(Source):
     def __init__(
         self, choices: dict[Path, tuple[int, int]], intervals: dict[Path, tuple[Fraction, Fraction]]
     ) -> None:
-        self.choices, self.intervals = choices, intervals
+        self.choices = choices
+        self.intervals = intervals
         self.forks: list[Case] = []
 
     @property
@@ -64,19 +65,19 @@ class Affine:
     offset: Fraction
     slope: Fraction
 
-    def __add__(self, constant: Any) -> Affine:
+    def __add__(self, constant: int | Fraction) -> Affine:
         return replace(self, offset=self.offset + constant)
 
-    def __mul__(self, constant: Any) -> Affine:
+    def __mul__(self, constant: int | Fraction) -> Affine:
         return replace(self, offset=self.offset * constant, slope=self.slope * constant)
 
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __sub__(self, constant: Any) -> Affine:
+    def __sub__(self, constant: int | Fraction) -> Affine:
         return self + -constant
 
-    def __rsub__(self, constant: Any) -> Affine:
+    def __rsub__(self, constant: int | Fraction) -> Affine:
         return self * -1 + constant
 
     def __truediv__(self, constant: int) -> Affine:

@@ -5,15 +5,30 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Protocol, TypeAlias
 
 from numerics.randomness.streams import FIRST, GAMMA, SECOND
 
 Path: TypeAlias = tuple[int, ...]
-Real: TypeAlias = Any
-"""A ``Fraction``, or in an exhaustive run an affine function of a uniform input."""
 
 WORD = 1 << 64
+
+
+class Real(Protocol):
+    """A ``Fraction``, or in an exhaustive run an affine function of a uniform input.
+
+    These are all the operations that the plain path of a sampler may use.
+    """
+
+    def __add__(self, constant: int | Fraction, /) -> Real: ...
+    def __radd__(self, constant: int | Fraction, /) -> Real: ...
+    def __sub__(self, constant: int | Fraction, /) -> Real: ...
+    def __rsub__(self, constant: int | Fraction, /) -> Real: ...
+    def __mul__(self, constant: int | Fraction, /) -> Real: ...
+    def __rmul__(self, constant: int | Fraction, /) -> Real: ...
+    def __truediv__(self, constant: int, /) -> Real: ...
+    def __mod__(self, modulus: int, /) -> Real: ...
+    def __abs__(self) -> Real: ...
 
 
 def digits_in_a_word(base: int) -> int:

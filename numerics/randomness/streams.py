@@ -23,7 +23,7 @@ def replicate_keys(seed: int, replicates: range) -> Array:
     return words(root, np.arange(replicates.start, replicates.stop))
 
 
-def words(keys: Array, *path: Any) -> Array:
+def words(keys: Array, *path: int | Array) -> Array:
     """The words at ``path`` under each key; steps of the path may be arrays, which broadcast."""
     for step in path:
         z = keys + (np.array(step, dtype=np.uint64, ndmin=1) + 1) * np.uint64(GAMMA)
@@ -36,7 +36,7 @@ def words(keys: Array, *path: Any) -> Array:
     return keys
 
 
-def below(word: Array, bound: Any) -> Array:
+def below(word: Array, bound: int | Array) -> Array:
     """floor(word * bound / 2^64) for a bound below 2^32: uniform to within 2^-32."""
     bound = np.asarray(bound, dtype=np.uint64)
     return np.asarray(((word >> 32) * bound + ((word & 0xFFFFFFFF) * bound >> 32)) >> 32)
@@ -57,10 +57,11 @@ def permutations(keys: Array, n: int) -> Array:
         return loops.permutations(keys.ravel(), n).reshape(*keys.shape, n)
     places = np.arange(n)
     partners = below(words(keys.reshape(1, -1), places[:, None]), places[:, None] + 1).astype(int)
-    result, each = np.repeat(places[:, None], keys.size, axis=1), np.arange(keys.size)
+    result = np.repeat(places[:, None], keys.size, axis=1)
+    every_key = np.arange(keys.size)
     for i in range(1, n):
-        result[i] = result[partners[i], each]
-        result[partners[i], each] = i
+        result[i] = result[partners[i], every_key]
+        result[partners[i], every_key] = i
     return result.T.reshape(*keys.shape, n)
 
 

@@ -15,7 +15,10 @@ class Images(Sampler):
     """Point a * inner.n + i is the inner sampler's point i under map a."""
 
     def __init__(self, inner: Sampler, maps: int) -> None:
-        self.inner, self.maps, self.n, self.s = inner, maps, inner.n * maps, inner.s
+        self.inner = inner
+        self.maps = maps
+        self.n = inner.n * maps
+        self.s = inner.s
         self.streams = inner.streams
 
     @abstractmethod
@@ -32,12 +35,17 @@ class Images(Sampler):
         ]
 
     def fill(self, out: Array, keys: Array, rows: range) -> None:
-        size, made, points = self.inner.n, range(0), out
+        size = self.inner.n
+        # Successive maps mostly need the same inner rows, which are then made only once.
+        made = range(0)
+        points = out
         for a in range(rows.start // size, (rows.stop - 1) // size + 1):
-            own = range(max(rows.start - a * size, 0), min(rows.stop - a * size, size))
-            if own != made:
-                made, points = own, self.inner.block(keys, own).transpose(2, 0, 1)
-            target = out[:, :, a * size + own.start - rows.start :][:, :, : len(own)]
+            inner_rows = range(max(rows.start - a * size, 0), min(rows.stop - a * size, size))
+            if inner_rows != made:
+                made = inner_rows
+                points = self.inner.block(keys, inner_rows).transpose(2, 0, 1)
+            start = a * size + inner_rows.start - rows.start
+            target = out[:, :, start : start + len(inner_rows)]
             target[:] = points
             self.move(a, target)
         inside(out)
@@ -76,9 +84,8 @@ class Copies(Images):
         return (x + self.points.coordinate(a, j)) % 1
 
     def move(self, a: int, block: Array) -> None:
-        block += np.array([float(self.points.coordinate(a, j)) for j in range(self.s)])[
-            :, None, None
-        ]
+        offsets = np.array([float(self.points.coordinate(a, j)) for j in range(self.s)])
+        block += offsets[:, None, None]
         block -= block >= 1
 
 
@@ -121,7 +128,10 @@ def supercube(parts: Sequence[Sampler]) -> Sampler:
 
 class FirstRows(Sampler):
     def __init__(self, whole: Sampler, n: int) -> None:
-        self.whole, self.n, self.s, self.streams = whole, n, whole.s, whole.streams
+        self.whole = whole
+        self.n = n
+        self.s = whole.s
+        self.streams = whole.streams
 
     def columns(self, source: Source, path: Path = ()) -> list[list[Real]]:
         return [column[: self.n] for column in self.whole.columns(source, path)]

@@ -23,10 +23,9 @@ class DigitPermutation(DigitalRandomization):
         ]
 
     def fill_column(self, out: Array, keys: Array, j: int, rows: range, compiled: bool) -> None:
-        base, cells = self.bases[j], np.zeros(out.shape, dtype=np.uint64)
+        base = self.bases[j]
+        cells = np.zeros(out.shape, dtype=np.uint64)
         for k, digit in enumerate(self.digit_rows(j, rows)):
-            cells = (
-                cells * base
-                + permutations(words(keys, _DIGITS, k), base).astype(np.uint64)[:, digit]
-            )
+            maps = permutations(words(keys, _DIGITS, k), base).astype(np.uint64)
+            cells = cells * base + maps[:, digit]
         out[:] = self.numbers(cells, words(keys, _TAIL)[:, None], j)

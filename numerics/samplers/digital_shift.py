@@ -14,10 +14,8 @@ _DIGITS, _TAIL = 0, 1
 class DigitalShift(DigitalRandomization):
     def column(self, source: Source, path: Path, j: int, values: list[Fraction]) -> list[Real]:
         base = self.bases[j]
-        shift, tail = (
-            source.digits((*path, _DIGITS), base, self.depths[j]),
-            source.uniform((*path, _TAIL)),
-        )
+        shift = source.digits((*path, _DIGITS), base, self.depths[j])
+        tail = source.uniform((*path, _TAIL))
         return [
             self.number([(d + e) % base for d, e in zip(self.digits(x, j), shift)], tail, j)
             for x in values

@@ -55,10 +55,13 @@ class LinearScramble(DigitalRandomization):
 
     def _fill_binary(self, out: Array, keys: Array, j: int, rows: range, compiled: bool) -> None:
         depth = np.uint64(self.depths[j])
-        places, keep = np.arange(depth, dtype=np.uint64), ~(~np.uint64(0) >> depth)
+        places = np.arange(depth, dtype=np.uint64)
+        leading = ~(~np.uint64(0) >> depth)  # a mask of the first `depth` bits
         tails = words(keys[:, None], _TAIL, np.arange(depth + 1)) >> depth
+        # Column k has its diagonal 1 at bit k from the top, and random bits below it.
         lower = (words(keys[:, None], _BELOW, places) >> 1 | 1 << 63) >> places
-        matrices, origins = lower & keep | tails[:, :-1], words(keys, _SHIFT) & keep | tails[:, -1]
+        matrices = lower & leading | tails[:, :-1]
+        origins = words(keys, _SHIFT) & leading | tails[:, -1]
 
         def image(vectors: Array) -> Array:
             total = np.zeros((len(keys), len(vectors)), dtype=np.uint64)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba import uint64
+from numpy import uint64
 
 from numerics.randomness.streams import BELOW_ONE, FIRST, GAMMA, SECOND, Array
 
@@ -25,7 +25,7 @@ def _compiled(function: F) -> F:
 
 
 @_compiled
-def _word(key: Any, step: Any) -> Any:
+def _word(key: uint64, step: int | uint64) -> uint64:
     z = key + (uint64(step) + uint64(1)) * uint64(GAMMA)
     z = (z ^ z >> uint64(30)) * uint64(FIRST)
     z = (z ^ z >> uint64(27)) * uint64(SECOND)
@@ -33,13 +33,13 @@ def _word(key: Any, step: Any) -> Any:
 
 
 @_compiled
-def _unit(word: Any) -> Any:
+def _unit(word: uint64) -> float:
     x = np.float64(word | uint64(1)) * 2.0**-64
     return x if x < BELOW_ONE else BELOW_ONE
 
 
 @_compiled
-def shifted_multiples(out: Array, shifts: Array, high: Any, low: Any, start: int) -> None:
+def shifted_multiples(out: Array, shifts: Array, high: uint64, low: uint64, start: int) -> None:
     for r in range(len(out)):
         row, shift = out[r], shifts[r]
         for k in range(len(row)):
@@ -48,7 +48,7 @@ def shifted_multiples(out: Array, shifts: Array, high: Any, low: Any, start: int
 
 
 @_compiled
-def _combination(columns: Array, index: int) -> Any:
+def _combination(columns: Array, index: int) -> uint64:
     total = uint64(0)
     for k in range(len(columns)):
         if index >> k & 1:
@@ -91,7 +91,7 @@ def binary_words(columns: Array, start: int, count: int) -> Array:
 
 
 @_compiled
-def _flip(level_key: Any, prefix: Any) -> Any:
+def _flip(level_key: uint64, prefix: int | uint64) -> uint64:
     """1 if the shuffle of two digits at this node swaps them."""
     return ~_word(_word(level_key, prefix), 1) >> uint64(63)
 

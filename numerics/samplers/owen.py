@@ -60,10 +60,8 @@ class Owen(DigitalRandomization):
                 cells = self.cells(j, rows)
             loops.nested_flips(out, keys, cells, depth, _TAIL)
             return
-        prefixes, scrambled = (
-            np.zeros(len(rows), dtype=np.uint64),
-            np.zeros(out.shape, dtype=np.uint64),
-        )
+        prefixes = np.zeros(len(rows), dtype=np.uint64)
+        scrambled = np.zeros(out.shape, dtype=np.uint64)
         for level, digit in enumerate(self.digit_rows(j, rows)):
             nodes, node_of = np.unique(prefixes, return_inverse=True)
             maps = permutations(words(keys[:, None], level, nodes), base)

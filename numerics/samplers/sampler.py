@@ -73,8 +73,8 @@ class Randomization(Sampler):
         ]
 
     def fill(self, out: Array, keys: Array, rows: range) -> None:
-        for j, own in enumerate(words(keys, np.arange(self.s)[:, None])):
-            self.fill_column(out[j], own, j, rows, out.size >= COMPILED_FROM)
+        for j, column_keys in enumerate(words(keys, np.arange(self.s)[:, None])):
+            self.fill_column(out[j], column_keys, j, rows, out.size >= COMPILED_FROM)
 
 
 class DigitalRandomization(Randomization):
