@@ -57,7 +57,7 @@ def _means_and_digits(points: Array, bits: Sequence[int]) -> Iterator[Feature]:
         digits = range(1, bits[j] + 1) if j in studied else few_digits
         for k in digits:
             if k <= bits[j]:
-                ones = _binary_digit(x, k).mean(axis=1)
+                ones: Array = _binary_digit(x, k).mean(axis=1)
                 yield Feature(f"binary digit {k} of x{j + 1}, as -1 or 1", 2 * ones - 1)
 
 
@@ -108,25 +108,25 @@ def _spacing(x: Array, name: str, bits: int) -> Iterator[Feature]:
     yield Feature(f"the largest gap in {name}", gaps.max(axis=1), 2)
     scale = 2.0 ** min(bits, 29)
     cells = (ordered * scale).astype(np.int64)
-    smallest = (cells[:, 1:] ^ cells[:, :-1]).min(axis=1) / scale
+    smallest: Array = (cells[:, 1:] ^ cells[:, :-1]).min(axis=1) / scale
     yield Feature(f"the smallest digitwise gap in {name}", smallest, 4)
     for k in range(1, min(bits, 44) + 1):
-        ones = _binary_digit(ordered, k).mean(axis=1)
+        ones: Array = _binary_digit(ordered, k).mean(axis=1)
         agreeing = ones**2 + (1 - ones) ** 2
         yield Feature(f"the share of pairs that agree in binary digit {k} of {name}", agreeing, 0)
 
 
 def _filling(points: Array, j: int, k: int) -> Iterator[Feature]:
     """How the points fill the plane of two coordinates."""
-    n = points.shape[1]
+    n: int = points.shape[1]
     root = max(2, round(n**0.5))
     for side in sorted({2, root, 2 * root}):
         labels = np.sort(_squares(points, j, k, side), axis=1)
-        occupied = 1 + (np.diff(labels, axis=1) != 0).sum(axis=1)
+        occupied: Array = 1 + (np.diff(labels, axis=1) != 0).sum(axis=1)
         name = f"the number of occupied squares of side 1/{side} in (x{j + 1}, x{k + 1})"
         yield Feature(name, 1.0 * occupied, 0)
     in_lower_half = points[:, :, [j, k]] * n % 1 < 0.5
-    in_unlike_halves = in_lower_half.sum(axis=2) == 1
+    in_unlike_halves: Array = in_lower_half.sum(axis=2) == 1
     name = f"the balance of the half-cells of x{j + 1} against those of x{k + 1}"
     yield Feature(name, np.abs(in_unlike_halves.mean(axis=1) - 0.5), 0)
 

@@ -73,6 +73,11 @@ def arguments(expr: sp.Expr) -> tuple[sp.Expr, ...]:
     return cast("tuple[sp.Expr, ...]", expr.args)
 
 
+def mentions(expr: sp.Basic, *parts: sp.Basic | type[sp.Basic]) -> bool:
+    """``expr.has(*parts)``, which SymPy leaves untyped."""
+    return expr.has(*parts)
+
+
 def enclose(expr: Exact, at: acb | None = None, *, analytic: bool = False) -> acb:
     """A ball that contains ``expr``, whose one symbol (if any) ranges over the ball ``at``.
 
@@ -138,7 +143,7 @@ def is_shown_zero(number: sp.Expr) -> bool:
     if number == 0 or sp.count_ops(number) > _LONGEST_SIMPLIFIED:
         return bool(number == 0)
     # The roots of a polynomial have relations that simplification does not know.
-    if number.has(sp.CRootOf) and number.is_algebraic and len(number.atoms(sp.CRootOf)) <= 2:
+    if mentions(number, sp.CRootOf) and number.is_algebraic and len(number.atoms(sp.CRootOf)) <= 2:
         return bool(sp.minimal_polynomial(number, polys=True).is_monomial)
     return bool(sp.simplify(number) == 0)
 

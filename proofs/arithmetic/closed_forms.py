@@ -17,7 +17,7 @@ from typing import NamedTuple, cast
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from proofs.arithmetic.balls import Ratio, arguments, to_fmpq, to_rational
+from proofs.arithmetic.balls import Ratio, arguments, mentions, to_fmpq, to_rational
 from proofs.errors import OutOfField
 
 _MANY_PRODUCTS = 1500
@@ -92,7 +92,7 @@ class ClosedForm:
         if len(self.terms) == 1:
             ((monomial, coefficient),) = self.terms.items()
             return ClosedForm((m, c / coefficient) for m, c in _monomials(1 / monomial))
-        if not any(monomial.has(sp.I) for monomial in self.terms):
+        if not any(mentions(monomial, sp.I) for monomial in self.terms):
             return ClosedForm(_monomials(1 / self.real_part()))
         polars = [_polar(monomial) for monomial in self.terms]
         order = lcm(*(polar.turns.denominator for polar in polars))
@@ -112,7 +112,7 @@ class ClosedForm:
         common, inverse, _ = polynomial.xgcd(fmpq_poly(fmpz_poly.cyclotomic(order)))
         if not common.is_one():
             raise OutOfField
-        turn = 2 * sp.pi * sp.I / order
+        turn: sp.Expr = 2 * sp.pi * sp.I / order
         return ClosedForm(
             (m, c * d)
             for k, c in enumerate(inverse.coeffs())
@@ -148,7 +148,7 @@ def _limit_product(left: Collection[sp.Expr], right: Collection[sp.Expr]) -> Non
     if count > _MOST_PRODUCTS:
         raise OutOfField
     # Powers of a letter collect again; exponentials seldom do.
-    if count > _MANY_PRODUCTS and any(monomial.has(sp.exp) for monomial in (*left, *right)):
+    if count > _MANY_PRODUCTS and any(mentions(monomial, sp.exp) for monomial in (*left, *right)):
         raise OutOfField
 
 
@@ -209,9 +209,9 @@ def _polar(monomial: sp.Expr) -> _Polar:
     for factor in sp.Mul.make_args(monomial):
         if factor == sp.I:
             angle += sp.pi / 2
-        elif isinstance(factor, sp.exp) and not (factor.exp / sp.I).has(sp.I):
+        elif isinstance(factor, sp.exp) and not mentions(factor.exp / sp.I, sp.I):
             angle += factor.exp / sp.I
-        elif factor.has(sp.I):
+        elif mentions(factor, sp.I):
             raise OutOfField
         else:
             modulus *= factor
@@ -236,8 +236,9 @@ def cancel_powers_of_e(expr: sp.Expr) -> sp.Expr:
 
     Geometric sums leave denominators such as exp(1/8) - 1, which often divide out in the end.
     """
-    exponents = [atom.args[0] for atom in expr.atoms(sp.exp)]
-    if not exponents or not all(exponent.is_Rational for exponent in exponents):
+    powers: list[sp.Expr] = [atom.exp for atom in expr.atoms(sp.exp)]
+    exponents = [power for power in powers if isinstance(power, sp.Rational)]
+    if not exponents or len(exponents) < len(powers):
         return expr
     root = lcm(*(int(exponent.q) for exponent in exponents))
     if root * max(map(abs, exponents)) > _HIGHEST_CANCELLED_DEGREE:

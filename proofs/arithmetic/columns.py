@@ -18,6 +18,7 @@ import sympy as sp
 from flint import acb, acb_mat, fmpq, fmpz
 from numpy.typing import NDArray
 
+from proofs.arithmetic.balls import mentions
 from proofs.arithmetic.closed_forms import ClosedForm
 from proofs.arithmetic.fields import ClosedForms, Field, Rationals, Scalar, as_fmpq
 
@@ -166,7 +167,7 @@ def _sum_by_classes(field: Field, columns: Sequence[Column], counts: Array) -> S
         classes[tuple(factors)] = classes.get(tuple(factors), 0) + count
     for key in classes:
         # Products of exponentials are new each time; other products come from a cache.
-        fresh = any(monomial.has(sp.exp) for factor in key for monomial in factor.terms)
+        fresh = any(mentions(monomial, sp.exp) for factor in key for monomial in factor.terms)
         monomials = prod([len(factor.terms) for factor in key])
         field.spend(monomials * (20 if fresh else 1))
     parts = (reduce(ClosedForm.__mul__, key, ClosedForm.of(n)) for key, n in classes.items())

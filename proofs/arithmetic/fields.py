@@ -11,7 +11,7 @@ import sympy as sp
 from flint import acb, acb_mat, acb_poly, fmpq, fmpq_mat, fmpq_poly
 
 from proofs.arithmetic.balls import Exact as Exact
-from proofs.arithmetic.balls import Ratio, enclose, floor_of, sign, to_fmpq, to_rational
+from proofs.arithmetic.balls import Ratio, enclose, floor_of, mentions, sign, to_fmpq, to_rational
 from proofs.arithmetic.closed_forms import ClosedForm
 from proofs.arithmetic.dense import DenseMatrix, DensePolynomial
 from proofs.errors import OutOfField, Undecided
@@ -217,7 +217,7 @@ class Formulas(ClosedForms):
         self.valid_from = 1
 
     def floor(self, number: Exact) -> tuple[Exact, Exact]:
-        if not isinstance(number, sp.Expr) or not number.has(self.letter):
+        if not isinstance(number, sp.Expr) or not mentions(number, self.letter):
             return super().floor(number)
         slope = sp.diff(number, self.letter)
         if not slope.is_Rational:

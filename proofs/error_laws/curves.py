@@ -77,9 +77,9 @@ def _parabola_cdf(polynomial: fmpq_poly) -> sp.Expr:
     if a == 0 and b == 0:
         return sp.Heaviside(W - c, 1)
     if a == 0:
-        crossing = (W - c) / b
+        crossing: sp.Expr = (W - c) / b
         return clamped(crossing if b > 0 else 1 - crossing)
-    centre = -b / (2 * a)
-    reach = sp.sqrt(sp.Max(0, (W - c) / a + centre**2))
-    between = clamped(centre + reach) - clamped(centre - reach)
+    centre: sp.Expr = -b / (2 * a)
+    reach: sp.Expr = sp.sqrt(sp.Max(0, (W - c) / a + centre**2))
+    between: sp.Expr = clamped(centre + reach) - clamped(centre - reach)
     return between if a > 0 else 1 - between

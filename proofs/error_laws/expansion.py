@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from proofs.arithmetic.balls import to_sympy
+from proofs.arithmetic.balls import mentions, to_sympy
 from proofs.arithmetic.fields import Exact, Field, Scalar
 from proofs.errors import Refusal
 from proofs.functions.branches import KINKED, X, branches
@@ -27,10 +27,10 @@ class Jump(NamedTuple):
 
 
 def _limit(expr: sp.Expr, x: Exact, side: str) -> sp.Expr:
-    value = expr.subs(X, to_sympy(x))
-    if value.has(sp.nan) and not expr.has(sp.erfinv):
+    value: sp.Expr = expr.subs(X, to_sympy(x))
+    if mentions(value, sp.nan) and not mentions(expr, sp.erfinv):
         value = sp.limit(expr, X, x, side)
-    if value.has(*_UNDEFINED, sp.AccumBounds, sp.Limit):
+    if mentions(value, *_UNDEFINED, sp.AccumBounds, sp.Limit):
         raise Refusal(
             f"the expansion needs derivatives with finite limits, and {expr} has none at x = {x}; "
             "lower the order"
@@ -41,7 +41,7 @@ def _limit(expr: sp.Expr, x: Exact, side: str) -> sp.Expr:
 def jumps(f: sp.Expr, order: int) -> list[Jump]:
     """Of the derivative of this order; the one at 0 is from the end to the start."""
     pieces = branches(f)
-    if any(piece.expr.has(*KINKED) for piece in pieces):
+    if any(mentions(piece.expr, *KINKED) for piece in pieces):
         raise Refusal(f"the kinks of {f} have no closed form, so neither has the expansion")
     nonzero = []
     for before, after in zip([pieces[-1], *pieces], pieces):

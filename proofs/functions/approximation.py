@@ -10,7 +10,7 @@ from math import ceil, log
 import sympy as sp
 from flint import acb, acb_poly, acb_series, arb
 
-from proofs.arithmetic.balls import arguments, enclose, precision
+from proofs.arithmetic.balls import arguments, enclose, mentions, precision
 from proofs.arithmetic.fields import Balls, Exact, exact
 from proofs.errors import NotSquareIntegrable, Refusal, Undecided
 from proofs.functions.branches import KINKED, Branch, X
@@ -50,9 +50,9 @@ def _taylor(
 ) -> tuple[Wave, arb] | None:
     centre, half = enclose(exact(left + right) / 2).real, enclose(exact(right - left) / 2).real
     value = enclose(expr, acb(centre))
-    if value.is_finite() and not value.imag.contains(0) and not expr.has(sp.I):
+    if value.is_finite() and not value.imag.contains(0) and not mentions(expr, sp.I):
         raise Refusal(f"the factor {expr} is not a real number at x = {float(centre):.6g}")
-    if expr.has(*KINKED):
+    if mentions(expr, *KINKED):
         expr = _unkinked(expr, acb(centre + arb(0, half.abs_upper())))
     for ratio, terms_per_bit in ((32, 0.25), (6, 0.5), (2.5, 0.9)):
         reach = arb(0, (half * ratio).abs_upper())
@@ -76,7 +76,7 @@ def _taylor(
 
 def _unkinked(expr: sp.Expr, span: acb) -> sp.Expr:
     """``expr`` with each kink that provably lies outside ``span`` taken out."""
-    if not expr.has(X) or not expr.has(*KINKED):
+    if not mentions(expr, X) or not mentions(expr, *KINKED):
         return expr
     args = [_unkinked(arg, span) for arg in arguments(expr)]
     if isinstance(expr, KINKED):
@@ -97,7 +97,7 @@ def _unkinked(expr: sp.Expr, span: acb) -> sp.Expr:
 
 
 def _series(expr: sp.Expr, x: acb_series) -> acb_series:
-    if not expr.has(X):
+    if not mentions(expr, X):
         return acb_series([enclose(expr)], prec=x.prec)
     if expr == X:
         return x
@@ -137,7 +137,7 @@ def _sliver(
     end, way = (left, 1) if left == branch.left else (right, -1)
     if at_an_end and depth >= 8 and depth % 4 == 0:
         near = Neighbourhood(width)
-        local = branch.expr.xreplace({X: end + way * X})
+        local: sp.Expr = branch.expr.xreplace({X: end + way * X})
         try:
             germ = near.germ(local)
             if germ.diverges():
@@ -145,7 +145,7 @@ def _sliver(
             mass = near.square_integral(germ)
         except Unbounded:
             if depth >= 64 and not mass.is_finite():
-                if not local.has(sp.erfinv, *KINKED) and _blows_up(local):
+                if not mentions(local, sp.erfinv, *KINKED) and _blows_up(local):
                     raise _not_square_integrable(branch.expr, end) from None
                 raise Undecided(
                     f"cannot show that the factor {branch.expr} is square-integrable near x = {end}"

@@ -11,6 +11,7 @@ from proofs.arithmetic.balls import (
     arguments,
     enclose,
     floor_of,
+    mentions,
     precision,
     sign,
     to_fraction,
@@ -56,7 +57,7 @@ def branches(factor: sp.Expr, *, merge: bool = True) -> tuple[Branch, ...]:
 
 
 def _split(expr: sp.Expr, left: Exact, right: Exact) -> list[Branch]:
-    if expr.is_Atom or not expr.has(X):
+    if expr.is_Atom or not mentions(expr, X):
         return [Branch(left, right, expr)]
     spans: list[tuple[Exact, Exact, tuple[sp.Expr, ...]]] = [(left, right, ())]
     for arg in arguments(expr):
@@ -99,7 +100,7 @@ def _resolve(expr: sp.Expr, args: tuple[sp.Expr, ...], left: Exact, right: Exact
 def _branch(expr: sp.Expr, args: tuple[sp.Expr, ...], inside: sp.Expr) -> sp.Expr:
     """The analytic expression that ``expr`` equals between two neighbouring cuts."""
     values: list[sp.Expr] = [arg.xreplace({X: inside}) for arg in args]
-    if any(value.is_extended_real is False or value.has(sp.nan) for value in values):
+    if any(value.is_extended_real is False or mentions(value, sp.nan) for value in values):
         raise Refusal(f"the factor {expr} is not a real number at x = {inside}")
     if isinstance(expr, sp.floor):
         return sp.floor(values[0]) if values[0].is_Rational else sp.Integer(floor_of(values[0]))
@@ -114,7 +115,7 @@ def _branch(expr: sp.Expr, args: tuple[sp.Expr, ...], inside: sp.Expr) -> sp.Exp
 def _levels(expr: sp.Expr, left: Exact, right: Exact, spacing: sp.Expr) -> range:
     """The integers k for which ``expr`` may take the value k ``spacing``."""
     with precision(128):
-        scaled = expr / spacing
+        scaled: sp.Expr = expr / spacing
         ends = [enclose(left).real, enclose(right).real]
         span = enclose(scaled, enclose(0) + ends[0].union(ends[1])).real
     if not span.is_finite():
@@ -135,7 +136,7 @@ def _candidates(expr: sp.Expr, level: sp.Expr, left: Exact, right: Exact) -> lis
     def inner(arg: sp.Expr, levels: list[sp.Expr]) -> list[sp.Expr]:
         return [x for value in levels for x in _candidates(arg, value, left, right)]
 
-    if not expr.has(X):
+    if not mentions(expr, X):
         return []
     if expr.is_polynomial(X):
         return _polynomial_roots(expr - level)
@@ -146,12 +147,12 @@ def _candidates(expr: sp.Expr, level: sp.Expr, left: Exact, right: Exact) -> lis
     level = (level - constant) / scale
     if isinstance(expr, sp.Mul) and level == 0:
         return [x for factor in expr.args for x in inner(factor, [level])]
-    if isinstance(expr, sp.Pow) and not expr.exp.has(X):
+    if isinstance(expr, sp.Pow) and not mentions(expr.exp, X):
         if level == 0:
             return inner(expr.base, [level])
-        size = abs(level) ** (1 / expr.exp)
+        size: sp.Expr = abs(level) ** (1 / expr.exp)
         return inner(expr.base, [size, -size, sp.S.Zero])
-    if isinstance(expr, sp.Pow) and not expr.base.has(X):
+    if isinstance(expr, sp.Pow) and not mentions(expr.base, X):
         return inner(sp.exp(expr.exp * sp.log(expr.base), evaluate=False), [level])
     arg = arguments(expr)[0]
     if isinstance(expr, sp.exp):
@@ -165,8 +166,8 @@ def _candidates(expr: sp.Expr, level: sp.Expr, left: Exact, right: Exact) -> lis
     if isinstance(expr, sp.sin | sp.cos):
         if sign(1 - level**2) < 0:
             return []
-        angle = sp.acos(level)
-        crest = sp.pi / 2 if isinstance(expr, sp.sin) else 0
+        angle: sp.Expr = sp.acos(level)
+        crest: Exact = sp.pi / 2 if isinstance(expr, sp.sin) else 0
         turns = _levels(arg - crest, left, right, 2 * sp.pi)
         return inner(arg, [crest + 2 * sp.pi * k + way * angle for k in turns for way in (1, -1)])
     raise _Unsolved
@@ -183,7 +184,7 @@ def _polynomial_roots(expr: sp.Expr) -> list[sp.Expr]:
     if all(c.is_Rational for c in coefficients) and len(coefficients) <= 16:
         return list(sp.Poly(coefficients, sp.Symbol("t")).real_roots())
     if len(coefficients) == 3:
-        centre = -coefficients[1] / 2
-        square = sp.expand(centre**2 - coefficients[2])
+        centre: sp.Expr = -coefficients[1] / 2
+        square: sp.Expr = sp.expand(centre**2 - coefficients[2])
         return [centre + way * sp.sqrt(square) for way in (1, -1)] if sign(square) >= 0 else []
     raise _Unsolved

@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
-from proofs.arithmetic.balls import enclose, precision
+from proofs.arithmetic.balls import enclose, mentions, precision
 from proofs.errors import Refusal
 from proofs.functions.branches import Branch, X, branches
 from proofs.functions.separation import separate
@@ -71,7 +71,9 @@ def _kurtosis(factor: sp.Expr) -> float:
 def _summands(expr: sp.Expr) -> list[sp.Expr]:
     """Every summand at any depth: a small one may hide a peak behind a large, smooth one."""
     sums = (node for node in sp.preorder_traversal(expr) if isinstance(node, sp.Add))
-    return [part for part in (expr, *(arg for node in sums for arg in node.args)) if part.has(X)]
+    return [
+        part for part in (expr, *(arg for node in sums for arg in node.args)) if mentions(part, X)
+    ]
 
 
 def _nodes(branch: Branch) -> list[float]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, arb
 
-from proofs.arithmetic.balls import arguments, enclose
+from proofs.arithmetic.balls import arguments, enclose, mentions
 from proofs.arithmetic.fields import Balls, Exact, Field, Rationals, Scalar, as_acb
 from proofs.errors import OutOfField, Refusal, TooLarge
 from proofs.functions.approximation import approximate
@@ -50,7 +50,7 @@ def models(field: Field, f: sp.Expr, g: sp.Expr) -> tuple[Model, Model]:
 def _model(field: Field, factor: sp.Expr, *, waves: bool = True) -> Model:
     pieces, squared_errors = [], []
     for branch in branches(factor):
-        if branch.expr.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+        if mentions(branch.expr, sp.zoo, sp.nan, sp.oo, -sp.oo):
             raise Refusal(f"the factor {factor} is undefined on ({branch.left}, {branch.right})")
         try:
             wave = to_wave(field, branch.expr).affine(branch.left)
@@ -71,7 +71,7 @@ def _model(field: Field, factor: sp.Expr, *, waves: bool = True) -> Model:
 
 
 def to_wave(field: Field, expr: sp.Expr) -> Wave:
-    if not expr.has(X):
+    if not mentions(expr, X):
         return Wave.constant(field, field.scalar(expr))
     if expr == X:
         return Wave.monomial(field, 1)
@@ -86,7 +86,7 @@ def to_wave(field: Field, expr: sp.Expr) -> Wave:
             power = _product(power, power)
             power = _product(power, base) if bit == "1" else power
         return power
-    if isinstance(expr, sp.Pow) and expr.base.is_positive and not expr.base.has(X):
+    if isinstance(expr, sp.Pow) and expr.base.is_positive and not mentions(expr.base, X):
         return _exponential(field, expr.exp * sp.log(expr.base))
     if isinstance(expr, sp.exp):
         return _exponential(field, arguments(expr)[0])
@@ -111,7 +111,7 @@ def _exponential(field: Field, exponent: sp.Expr) -> Wave:
     if not exponent.is_polynomial(X):
         raise _NotAWave
     rate: sp.Expr = sp.expand(exponent.diff(X))
-    if rate.has(X):
+    if mentions(rate, X):
         raise _NotAWave
     if isinstance(field, Rationals):
         raise OutOfField
@@ -156,12 +156,14 @@ def slack(field: Field, f: sp.Expr, g: sp.Expr) -> acb | None:
 
 def value_at(field: Field, factor: sp.Expr, x: Exact) -> Scalar:
     """The factor at one point, with a jump's own convention."""
-    if isinstance(field, Balls) and not factor.has(*KINKED):
+    if isinstance(field, Balls) and not mentions(factor, *KINKED):
         ball = enclose(factor, enclose(x))
-        if ball.is_finite() and (factor.has(sp.I) or ball.imag.contains(0)):
+        if ball.is_finite() and (mentions(factor, sp.I) or ball.imag.contains(0)):
             return ball
     value: sp.Expr = factor.xreplace({X: sp.sympify(x)})
-    if value.has(sp.zoo, sp.nan, sp.oo, -sp.oo) or (value.has(sp.I) and not factor.has(sp.I)):
+    if mentions(value, sp.zoo, sp.nan, sp.oo, -sp.oo) or (
+        mentions(value, sp.I) and not mentions(factor, sp.I)
+    ):
         raise Refusal(f"the factor {factor} is undefined at the design's point x = {x}")
     field.spend(20)
     return field.scalar(value)

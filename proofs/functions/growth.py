@@ -8,7 +8,7 @@ from functools import lru_cache, reduce
 import sympy as sp
 from flint import acb, arb
 
-from proofs.arithmetic.balls import arguments, enclose, sign, to_fraction, to_rational
+from proofs.arithmetic.balls import arguments, enclose, mentions, sign, to_fraction, to_rational
 from proofs.functions.branches import X
 
 
@@ -44,7 +44,7 @@ class Neighbourhood:
 
     def square_integral(self, germ: Germ) -> arb:
         """An upper bound on the integral of the square."""
-        slack = (2 * germ.power + 1) / 8
+        slack: sp.Expr = (2 * germ.power + 1) / 8
         if sign(slack) <= 0:
             raise Unbounded
         # Give up a little of the power to absorb the logarithms.
@@ -71,7 +71,7 @@ class Neighbourhood:
             order, derivative = _first_derivative_not_zero(expr)
             ball = enclose(derivative, acb(box.real))
             # A complex factor has no sign, so only its size is kept.
-            real = arb(0, ball.abs_upper()) if expr.has(sp.I) else ball.real
+            real = arb(0, ball.abs_upper()) if mentions(expr, sp.I) else ball.real
             return Germ(sp.Integer(order), zero, real / arb.fac_ui(order))
         if isinstance(expr, sp.Add):
             smooth = [a for a in expr.args if enclose(a, box, analytic=True).is_finite()]
@@ -79,14 +79,14 @@ class Neighbourhood:
             return reduce(self._plus, rough + [self.germ(sp.Add(*smooth))] * bool(smooth))
         if isinstance(expr, sp.Mul):
             return reduce(_times, map(self.germ, expr.args))
-        if isinstance(expr, sp.Pow) and expr.exp.has(X):
+        if isinstance(expr, sp.Pow) and mentions(expr.exp, X):
             return self._exp(self.germ(expr.exp * sp.log(expr.base)))
         if isinstance(expr, sp.Pow):
             return _power(self.germ(expr.base), expr.exp)
         if isinstance(expr, sp.sin | sp.cos | sp.erf | sp.Heaviside):
             return Germ(zero, zero, arb(0, 1))
         if isinstance(expr, sp.exp):
-            if not (arguments(expr)[0] / sp.I).has(sp.I):
+            if not mentions(arguments(expr)[0] / sp.I, sp.I):
                 return Germ(zero, zero, arb(0, 1))
             return self._exp(self.germ(arguments(expr)[0]))
         if isinstance(expr, sp.log):
@@ -133,7 +133,7 @@ class Neighbourhood:
         return Germ(-to_rational(to_fraction(slope)), zero, arb(0).union(1))
 
     def _inverse_erf(self, arg: sp.Expr) -> Germ:
-        side = arg.xreplace({X: sp.S.Zero})
+        side: sp.Expr = arg.xreplace({X: sp.S.Zero})
         if side not in (1, -1):
             return Germ(sp.S.Zero, sp.S.Zero, self._bounded(self.germ(arg)).erfinv())
         # erfc(w) <= exp(-w^2), so erfinv(1 - y) <= sqrt(log(1/y)).

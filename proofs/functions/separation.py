@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 import sympy as sp
 
-from proofs.arithmetic.balls import arguments
+from proofs.arithmetic.balls import arguments, mentions
 from proofs.errors import NotSeparable, TooLarge
 from proofs.functions.branches import X
 
@@ -113,8 +113,8 @@ def _wave_of_sum(wave: sp.Expr, angle: sp.Expr) -> list[list[sp.Expr]] | None:
         return None
     if len(variables(angle)) == 2:
         first = min(variables(angle), key=str)
-        a = sp.Add(*(part for part in parts if part.has(first)))
-        b = sp.Add(*parts) - a
+        a = sp.Add(*(part for part in parts if mentions(part, first)))
+        b: sp.Expr = sp.Add(*parts) - a
         if isinstance(wave, sp.sin):
             return [[sp.sin(a), sp.cos(b)], [sp.cos(a), sp.sin(b)]]
         return [[sp.cos(a), sp.cos(b)], [-sp.sin(a), sp.sin(b)]]

@@ -49,7 +49,7 @@ class DigitFamily(Family):
         return recursion.column(indices, work)
 
     def rules(self, index: int, gauss: Gauss) -> list[Rule]:
-        size = self.base**self.depth
+        size: int = self.base**self.depth
         if size > 1 << 16:
             raise TooLarge(f"quadrature over {size} digit cells is past the limit of 2^16")
         nodes, weights = gauss(0, 1 / size)
@@ -62,7 +62,7 @@ class DigitFamily(Family):
         for choice in choices:
             moved = np.zeros_like(cells)
             for k, difference in enumerate(choice):
-                place = self.base**k
+                place: int = self.base**k
                 moved += (cells // place + difference) % self.base * place
             v = (moved[:, None] / size + nodes).reshape(-1, 1)
             rules.append(Rule(np.tile(weights, size) / len(choices), u, v, np.ones(1)))

@@ -50,7 +50,7 @@ def is_transitive(moves: Sequence[Array], n: int) -> bool:
         )
         return bool(group.is_transitive())
     # SymPy walks an orbit point by point; repeated squaring takes whole cycles at once.
-    reached = np.arange(n) == 0
+    reached: Array = np.arange(n) == 0
     while not reached.all():
         before = reached.sum()
         for move in moves:
@@ -93,7 +93,7 @@ def witness_holds(design: Design, witness: Witness) -> bool:
     controls = [] if witness.control is None else [witness.control]
     functions = [witness.f, *(-h for h in controls)]
     beta = optimal_coefficients(field, design, witness.f, controls).beta if controls else []
-    equal = np.repeat(np.array([fmpq(1), *beta], dtype=object), n) / n
+    equal: Array = np.repeat(np.array([fmpq(1), *beta], dtype=object), n) / n
     proposed = np.array([*witness.weights, *witness.coefficients], dtype=object)
     if len(proposed) != len(equal) or sum(witness.weights) != 1:
         return False

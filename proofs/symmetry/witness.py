@@ -118,8 +118,10 @@ def _improvement(
         # Moving weight between two points is enough, and needs only their rows.
         receiver = k * n + rows[0]
         giver = k * n + rows[other]
-        gap = slopes[other] - slopes[0]
-        curvature = covariances[0, receiver] - 2 * covariances[0, giver] + covariances[other, giver]
+        gap: fmpq = slopes[other] - slopes[0]
+        curvature: fmpq = (
+            covariances[0, receiver] - 2 * covariances[0, giver] + covariances[other, giver]
+        )
         step = gap / curvature
         weights[receiver] += step
         weights[giver] -= step

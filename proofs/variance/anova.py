@@ -7,6 +7,7 @@ from math import comb, prod
 
 import sympy as sp
 
+from proofs.arithmetic.balls import mentions
 from proofs.arithmetic.fields import Field, Scalar
 from proofs.arithmetic.values import derive
 from proofs.functions.factors import ONE
@@ -115,6 +116,6 @@ def component(f: sp.Expr, u: Subset) -> sp.Expr | None:
 
 
 def factor_mean(factor: sp.Expr) -> sp.Expr | None:
-    if factor.has(sp.I):
+    if mentions(factor, sp.I):
         return None
     return derive(lambda field: [INDEPENDENT.value(field, factor, ONE)], 5)[0].expr

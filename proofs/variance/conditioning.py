@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import sympy as sp
 
-from proofs.arithmetic.balls import arguments, to_rational
+from proofs.arithmetic.balls import arguments, mentions, to_rational
 from proofs.arithmetic.values import derive
 from proofs.errors import NotSeparable
 from proofs.functions.separation import (
@@ -46,10 +46,10 @@ def _term_given(term: Term, given: Collection[int]) -> sp.Expr:
     hidden = as_expression(
         Term(sp.S.One, {j: a for j, a in term.factors.items() if j not in given})
     )
-    if hidden.has(sp.I):
+    if mentions(hidden, sp.I):
         raise NotSeparable("the term is complex")
     (mean,) = derive(lambda field: [true_integral(field, hidden)], _DIGITS)
-    elementary = mean.expr is not None and not mean.expr.has(sp.CRootOf, sp.acos)
+    elementary = mean.expr is not None and not mentions(mean.expr, sp.CRootOf, sp.acos)
     constant = (
         mean.expr if elementary else sp.Float(to_rational(mean.interval(_DIGITS)[0]), _DIGITS)
     )
@@ -68,7 +68,7 @@ def _by_antiderivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     if not line.is_polynomial(x):
         return None
     slope: sp.Expr = line.diff(x)
-    if slope.has(x) or slope == 0:
+    if mentions(slope, x) or slope == 0:
         return None
     z = sp.Dummy(real=True)
     antiderivative = _outer_antiderivative(expr, z)

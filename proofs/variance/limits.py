@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 import sympy as sp
 
+from proofs.arithmetic.balls import mentions
 from proofs.arithmetic.fields import Field, Scalar
 from proofs.arithmetic.linear import least_norm_solution
 from proofs.designs.design import Design
@@ -32,7 +33,7 @@ Form = Callable[[Field, sp.Expr, sp.Expr], Scalar]
 
 def derivative(f: sp.Expr, axes: Sequence[int]) -> sp.Expr:
     """The mixed derivative, once in each of ``axes``. Kinks are allowed, but a jump is refused."""
-    if not f.has(*KINKED):
+    if not mentions(f, *KINKED):
         return sp.diff(f, *map(coordinate, axes))
     total = sp.S.Zero
     for coefficient, factors in separate(f):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from proofs.arithmetic.balls import arguments
+from proofs.arithmetic.balls import arguments, mentions
 from proofs.arithmetic.closed_forms import ClosedForm
 from proofs.arithmetic.columns import Array
 from proofs.arithmetic.fields import Field, Rationals, Scalar, as_fmpq, exact
@@ -113,7 +113,7 @@ class Quadrature(Rationals):
         function = _callable(f, tuple(map(coordinate, axes)))
         with np.errstate(all="ignore"):
             values = function(*np.ix_(*(grid.ravel() for grid in nodes)))
-        if f.has(*KINKED):
+        if mentions(f, *KINKED):
             self.varies[f] = self.varies.get(f, False) or bool(np.ptp(values))
         values = np.broadcast_to(values - centre, [g.size for g in nodes])
         values = values.reshape([length for grid in nodes for length in grid.shape])
