@@ -50,7 +50,7 @@ def test_one_saved_answer_is_rechecked(rqmc):
 
 
 def test_files_of_format_1_still_open(rqmc, root):
-    stored = root / "tests/verify/stored"
+    stored = root / "tests/stored"
     ran = rqmc("reference", "--recheck", stored / "values-1.json", "--json")
     assert (ran.json["checked"], ran.json["passed"]) == (8, True)
     fresh = rqmc("reference", "--from", stored / "cases-1.toml").json["results"]
