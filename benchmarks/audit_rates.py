@@ -7,7 +7,7 @@ from scipy.stats import beta
 
 import verify
 from benchmarks.faulty_samplers import FAULTY
-from verify.designs.resolution import as_design
+from verify.reading.designs import as_design
 
 SOUND = [
     "linear_scramble(sobol(6, 2))",  # the heaviest tails

@@ -11,8 +11,8 @@ import pytest
 
 import verify
 from verify.catalogue.claim import catalogue
-from verify.designs.registry import COMBINATIONS, RANDOM_DESIGNS, RANDOMIZATIONS
-from verify.language.library import LIBRARY
+from verify.integrands.library import LIBRARY
+from verify.reading.designs import public_constructors
 from verify.references.quantities import QUANTITIES
 
 ROOT = Path(__file__).parent.parent
@@ -74,7 +74,7 @@ def test_the_errata_are_those_of_the_catalogue():
 
 
 def test_everything_that_users_can_name_is_documented():
-    for name in {*RANDOMIZATIONS, *RANDOM_DESIGNS, *COMBINATIONS} - {"first rows"}:
+    for name in public_constructors():
         assert f"`{name}(" in text("designs.md")
         assert name in verify.__all__
     for name, entry in LIBRARY.items():

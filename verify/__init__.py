@@ -5,50 +5,62 @@ use, so that the command starts without SymPy.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from verify.auditing.assertions import assert_matches, assert_sampler
-    from verify.auditing.auditor import Audit, audit
-    from verify.auditing.evidence import Finding
-    from verify.catalogue.runner import ClaimResult, Verification, run_claims
-    from verify.checking.checker import check
-    from verify.checking.report import Check
-    from verify.checking.structure import recheck
-    from verify.designs.combinations import antithetic, baker, copies, head, join, supercube
-    from verify.designs.description import Design
-    from verify.designs.point_sets import (
-        faure,
-        halton,
-        korobov,
-        lattice,
-        lattice_rule,
-        net,
-        points,
-        polynomial_lattice,
-        sobol,
-    )
-    from verify.designs.random_designs import (
-        center,
-        centered_lhs,
-        digit_permutation,
-        digital_shift,
-        iid,
-        lhs,
-        linear_scramble,
-        modified_lhs,
-        owen,
-        rotation,
-        shift,
-        stratified,
-    )
-    from verify.errors import InputError, RqmcError, UndecidedError
-    from verify.estimation.estimator import Estimate, estimate
-    from verify.estimation.models import ActivityNetwork, AsianOption
-    from verify.files.loading import file
-    from verify.references.quantities import reference
-    from verify.references.request import Reference
-    from verify.results.number import Number
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:  # for editors and type checkers, which do not run `_public`
+    from verify.auditing.assertions import assert_matches as assert_matches
+    from verify.auditing.assertions import assert_sampler as assert_sampler
+    from verify.auditing.auditor import Audit as Audit
+    from verify.auditing.auditor import audit as audit
+    from verify.auditing.evidence import Finding as Finding
+    from verify.catalogue.runner import ClaimResult as ClaimResult
+    from verify.catalogue.runner import Verification as Verification
+    from verify.catalogue.runner import run_claims as run_claims
+    from verify.checking.checker import check as check
+    from verify.checking.report import Check as Check
+    from verify.checking.structure import recheck as recheck
+    from verify.designs.blocks import head as head
+    from verify.designs.blocks import join as join
+    from verify.designs.blocks import supercube as supercube
+    from verify.designs.design import Design as Design
+    from verify.designs.digit_permutation import digit_permutation as digit_permutation
+    from verify.designs.digital_shift import digital_shift as digital_shift
+    from verify.designs.halton import halton as halton
+    from verify.designs.images import antithetic as antithetic
+    from verify.designs.images import baker as baker
+    from verify.designs.images import copies as copies
+    from verify.designs.lattices import korobov as korobov
+    from verify.designs.lattices import lattice as lattice
+    from verify.designs.lattices import lattice_rule as lattice_rule
+    from verify.designs.linear_scramble import linear_scramble as linear_scramble
+    from verify.designs.listed import points as points
+    from verify.designs.nets import faure as faure
+    from verify.designs.nets import net as net
+    from verify.designs.nets import polynomial_lattice as polynomial_lattice
+    from verify.designs.nets import sobol as sobol
+    from verify.designs.owen import owen as owen
+    from verify.designs.shift import rotation as rotation
+    from verify.designs.shift import shift as shift
+    from verify.designs.strata import center as center
+    from verify.designs.strata import centered_lhs as centered_lhs
+    from verify.designs.strata import iid as iid
+    from verify.designs.strata import lhs as lhs
+    from verify.designs.strata import modified_lhs as modified_lhs
+    from verify.designs.strata import stratified as stratified
+    from verify.errors import InputError as InputError
+    from verify.errors import RqmcError as RqmcError
+    from verify.errors import UndecidedError as UndecidedError
+    from verify.estimation.estimator import Estimate as Estimate
+    from verify.estimation.estimator import estimate as estimate
+    from verify.integrands.models import ActivityNetwork as ActivityNetwork
+    from verify.integrands.models import AsianOption as AsianOption
+    from verify.reading.point_files import file as file
+    from verify.references.reference import Reference as Reference
+    from verify.references.reference import reference as reference
+    from verify.results.number import Number as Number
 
 _HOMES = {
     "auditing.assertions": "assert_matches assert_sampler",
@@ -58,81 +70,36 @@ _HOMES = {
     "checking.checker": "check",
     "checking.report": "Check",
     "checking.structure": "recheck",
-    "designs.combinations": "antithetic baker copies head join supercube",
-    "designs.description": "Design",
-    "designs.point_sets": "faure halton korobov lattice lattice_rule net "
-    "points polynomial_lattice sobol",
-    "designs.random_designs": "center centered_lhs digit_permutation digital_shift iid lhs "
-    "linear_scramble modified_lhs owen rotation shift stratified",
+    "designs.design": "Design",
     "errors": "InputError RqmcError UndecidedError",
     "estimation.estimator": "Estimate estimate",
-    "estimation.models": "ActivityNetwork AsianOption",
-    "files.loading": "file",
-    "references.quantities": "reference",
-    "references.request": "Reference",
+    "integrands.models": "ActivityNetwork AsianOption",
+    "references.reference": "Reference reference",
     "results.number": "Number",
 }
-
-__all__ = [
-    "ActivityNetwork",
-    "AsianOption",
-    "Audit",
-    "Check",
-    "ClaimResult",
-    "Design",
-    "Estimate",
-    "Finding",
-    "InputError",
-    "Number",
-    "Reference",
-    "RqmcError",
-    "UndecidedError",
-    "Verification",
-    "antithetic",
-    "assert_matches",
-    "assert_sampler",
-    "audit",
-    "baker",
-    "center",
-    "centered_lhs",
-    "check",
-    "copies",
-    "digit_permutation",
-    "digital_shift",
-    "estimate",
-    "faure",
-    "file",
-    "halton",
-    "head",
-    "iid",
-    "join",
-    "korobov",
-    "lattice",
-    "lattice_rule",
-    "lhs",
-    "linear_scramble",
-    "modified_lhs",
-    "net",
-    "owen",
-    "points",
-    "polynomial_lattice",
-    "recheck",
-    "reference",
-    "rotation",
-    "run_claims",
-    "shift",
-    "sobol",
-    "stratified",
-    "supercube",
-]
+"""The constructors of designs come from their registry."""
 
 
-def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names.split():
-            return getattr(import_module(f"verify.{home}"), name)
-    raise AttributeError(f"module 'verify' has no attribute {name!r}")
+def _constructors() -> dict[str, object]:
+    return dict(import_module("verify.reading.designs").public_constructors())
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return sorted([*" ".join(_HOMES.values()).split(), *_constructors()])
+
+
+def _public(name: str) -> object:
+    if name == "__all__":
+        return __dir__()
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"verify.{home}"), name)
+    # `from verify import limits` asks here before it imports the submodule.
+    may_be_a_design = name.isidentifier() and name[0] != "_" and not find_spec(f"verify.{name}")
+    if may_be_a_design and name in _constructors():
+        return _constructors()[name]
+    raise AttributeError(f"module 'verify' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:
+    __getattr__ = _public

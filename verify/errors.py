@@ -1,7 +1,8 @@
 """The errors that the public interface raises."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
 
 from numerics.errors import RunError
 from proofs.errors import Refusal, Undecided
@@ -44,3 +45,14 @@ def shorten(value: object, length: int = 60) -> str:
 
 def internal_error(error: BaseException) -> str:
     return f"an internal error, {type(error).__name__}: {shorten(error, 200)}"
+
+
+def closest(name: str, known: Iterable[str]) -> str | None:
+    return next(iter(get_close_matches(name.lower(), list(known), n=1)), None)
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+    names = list(known)
+    close = closest(name, names)
+    remedy = f"did you mean {close}?" if close else "use one of " + ", ".join(names)
+    return InputError(f"unknown {kind} '{shorten(name)}'; {remedy}")

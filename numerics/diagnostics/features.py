@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numerics.randomness.streams import Array
+from numerics.randomness.constants import Array
 
 _MOST_COORDINATES = 8
 _MOST_PAIRS = 28

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numerics.randomness.streams import Array
+from numerics.randomness.constants import Array
 
 FINEST = 1 << 50
 _NOISE = 2.0**-50

@@ -8,7 +8,7 @@ from math import e, exp, lgamma, log
 
 import numpy as np
 
-from numerics.randomness.streams import Array
+from numerics.randomness.constants import Array
 
 _STAKES = np.array([0.95, 0.6, 0.3, 0.15, 0.07, 0.03])
 

@@ -8,7 +8,8 @@ from itertools import combinations_with_replacement, islice
 
 import numpy as np
 
-from numerics.randomness.streams import Array, words
+from numerics.randomness.constants import Array
+from numerics.randomness.streams import words
 
 _MOST_SHAPES = 400
 _MOST_PAIRS = 20_000_000

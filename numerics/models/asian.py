@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from numerics.randomness.streams import Array
+from numerics.randomness.constants import Array
 
 CONSTRUCTIONS = ("sequential", "bridge", "pca")
 

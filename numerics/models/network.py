@@ -8,7 +8,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 
 from numerics.errors import RunError
-from numerics.randomness.streams import Array
+from numerics.randomness.constants import Array
 
 Length: TypeAlias = Array | float
 """One for each point, or the same for all."""

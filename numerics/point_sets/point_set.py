@@ -9,8 +9,8 @@ from math import lcm, prod
 
 import numpy as np
 
+from numerics.randomness.constants import Array
 from numerics.randomness.sources import WORD
-from numerics.randomness.streams import Array
 
 
 class PointSet(ABC):
@@ -164,3 +164,10 @@ class Head(PointSet):
 
     def numerators(self, j: int, rows: range) -> Array:
         return self.whole.numerators(j, rows)
+
+
+def as_floats(points: PointSet) -> Array:
+    """Shape (n, s)."""
+    rows = range(points.n)
+    columns = [points.numerators(j, rows) / d for j, d in enumerate(points.denominators)]
+    return np.array(columns, dtype=np.float64).T

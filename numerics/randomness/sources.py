@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Protocol, TypeAlias
 
-from numerics.randomness.streams import FIRST, GAMMA, SECOND
+from numerics.randomness.constants import FIRST, GAMMA, SECOND
 
 Path: TypeAlias = tuple[int, ...]
 

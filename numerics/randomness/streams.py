@@ -5,15 +5,10 @@ and is itself a key. Any input of any replicate can so be had directly: blocks, 
 plain path all see the same numbers. NumPy's generators offer no such access.
 """
 
-from typing import Any, TypeAlias
-
 import numpy as np
-from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
+from numerics.randomness.constants import BELOW_ONE, FIRST, GAMMA, SECOND, Array
 
-GAMMA, FIRST, SECOND = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
-BELOW_ONE = 1 - 2.0**-53
 COMPILED_FROM = 1 << 18
 """Coordinates in a block from which loading the compiled loops pays."""
 
@@ -52,7 +47,7 @@ def digits(keys: Array, base: int, count: int) -> Array:
 def permutations(keys: Array, n: int) -> Array:
     """A uniform permutation under each key, on a new last axis, by Fisher and Yates's shuffle."""
     if n > 4096 or keys.size * n >= COMPILED_FROM:
-        from numerics.samplers import loops
+        from numerics.randomness import loops
 
         return loops.permutations(keys.ravel(), n).reshape(*keys.shape, n)
     places = np.arange(n)

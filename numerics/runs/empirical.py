@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numerics.randomness.streams import Array
-from numerics.runs.sampled import Sampled, sample_mean
+from numerics.estimators.moments import Sampled, sample_mean
+from numerics.randomness.constants import Array
 
 
 class Mixture(NamedTuple):

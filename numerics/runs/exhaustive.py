@@ -16,10 +16,10 @@ import mpmath
 import numpy as np
 
 from numerics.errors import RunTooLong
+from numerics.estimators.estimator import Estimator
+from numerics.randomness.constants import Array
 from numerics.randomness.enumeration import Affine, Case, all_cases
 from numerics.randomness.sources import Path, Real
-from numerics.randomness.streams import Array
-from numerics.runs.estimator import Estimator
 from numerics.samplers.sampler import Sampler
 
 Segment: TypeAlias = tuple[Fraction, Fraction]
@@ -184,9 +184,7 @@ class _Run:
             for nodes, (a, b) in zip(self._nodes, segments)
         ]
         points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)[..., None, :]
-        return np.array(
-            [e.terms(points, range(i, i + 1), sampler.n, number)[..., 0] for e in estimators]
-        )
+        return np.array([e.part(points, range(i, i + 1), sampler.n, number) for e in estimators])
 
     def _average(self, terms: Array, kept: tuple[bool, ...]) -> Array:
         """Integrate out the coordinates that are not kept."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from numerics.errors import RunError
+from numerics.estimators.estimator import Estimator, Function
 from numerics.randomness.sources import Path, Real, Source
-from numerics.runs.estimator import Function
 from numerics.runs.exhaustive import context
 from numerics.samplers.sampler import Sampler
 
@@ -26,16 +26,15 @@ class Chosen(Source):
         raise RunError("this design has random inputs besides a shift")
 
     def linear_tail(self, path: Path, base: int, vector: Sequence[int]) -> Real:
-        return self.choice(path, base)
+        return Fraction(self.choice(path, base))
 
 
 def estimate_at(sampler: Sampler, f: Function, shift: Sequence[Fraction], digits: int) -> Any:
     mp = context(digits)
-    columns = [
-        [mp.mpf(x.numerator) / x.denominator for x in column]
-        for column in sampler.columns(Chosen(shift))
-    ]
-    return mp.fsum(f(np.array(columns, dtype=object).T)) / sampler.n
+    columns = cast(list[list[Fraction]], sampler.columns(Chosen(shift)))
+    numbers = [[mp.mpf(x.numerator) / x.denominator for x in column] for column in columns]
+    points = np.array(numbers, dtype=object).T
+    return Estimator(f).part(points, range(sampler.n), sampler.n, mp.mpf)[()]
 
 
 def fitted_series(sizes: Sequence[int], values: Sequence[Any], digits: int) -> list[Any]:

@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from numerics.randomness.streams import Array
-from numerics.runs.estimator import Estimator
+from numerics.estimators.estimator import Estimator
+from numerics.randomness.constants import Array
 from numerics.runs.pointwise import Chosen
 from numerics.samplers.sampler import Sampler
 
@@ -23,10 +23,7 @@ def tanh_sinh_moments(
     points = np.array([sampler.columns(Chosen(u)) for u in inputs], dtype=np.float64).transpose(
         0, 2, 1
     )
-    values = [
-        estimator.terms(points, range(sampler.n), sampler.n).sum(axis=-1)
-        for estimator in estimators
-    ]
+    values = [estimator.part(points, range(sampler.n), sampler.n) for estimator in estimators]
     return np.atleast_2d(
         np.cov(
             values, aweights=np.prod(list(product(weights, repeat=sampler.s)), axis=1), bias=True

@@ -1,24 +1,18 @@
 """Replicates of an estimator in floats, in blocks of bounded size."""
 
 from collections.abc import Iterator, Sequence
-from math import frexp, sqrt
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from numerics.errors import RunError
-from numerics.randomness.streams import Array, replicate_keys
-from numerics.runs.estimator import Estimator, Function
+from numerics.estimators.estimator import Estimator, Function
+from numerics.randomness.constants import Array
+from numerics.randomness.streams import replicate_keys
 from numerics.samplers.sampler import Sampler
 
 BLOCK = 1 << 20
 """Coordinates in a block."""
-
-
-class Sampled(NamedTuple):
-    value: float
-    error: float
-    """The standard error."""
 
 
 def blocks(
@@ -68,6 +62,17 @@ def evaluate(function: Function, points: Array, name: str = "the integrand") -> 
     return values.astype(np.float64, copy=False).reshape(points.shape[:-1])
 
 
+@dataclass(frozen=True)
+class Checked:
+    """A function whose values are checked, with its name for the error."""
+
+    function: Function
+    name: str
+
+    def __call__(self, points: Array) -> Array:
+        return evaluate(self.function, points, self.name)
+
+
 def sampled_run(
     sampler: Sampler, estimators: Sequence[Estimator], seed: int, replicates: range
 ) -> Array:
@@ -76,21 +81,8 @@ def sampled_run(
     for which, rows, points in blocks(sampler, seed, replicates):
         for k, estimator in enumerate(estimators):
             with np.errstate(all="ignore"):
-                terms = estimator.terms(points, rows, sampler.n)
-            if not np.isfinite(terms).all():
+                part = estimator.part(points, rows, sampler.n)
+            if not np.isfinite(part).all():
                 evaluate(estimator.f, points)
-            totals[which, k] += terms.sum(axis=-1)
+            totals[which, k] += part
     return totals
-
-
-def sample_mean(values: Array) -> Sampled:
-    # Squares underflow long before the values do; a power of 2 as the unit changes no bit.
-    unit = 2.0 ** frexp(float(np.abs(values).max()) / 2)[1]
-    spread = float((values / unit).std(ddof=1)) * unit
-    return Sampled(float(values.mean()), spread / sqrt(len(values)))
-
-
-def sample_variance(values: Array) -> Sampled:
-    """The error comes from the fourth moment, since RQMC errors are seldom normal."""
-    squares = (values - values.mean()) ** 2 * (len(values) / (len(values) - 1))
-    return sample_mean(squares)

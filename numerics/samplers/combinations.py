@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from numerics.point_sets.point_set import PointSet
+from numerics.randomness.constants import Array
 from numerics.randomness.sources import Path, Real, Source
-from numerics.randomness.streams import Array, inside, permutations, words
+from numerics.randomness.streams import inside, permutations, words
 from numerics.samplers.sampler import Sampler
 
 

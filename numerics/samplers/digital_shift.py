@@ -4,8 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from numerics.randomness.constants import Array
 from numerics.randomness.sources import Path, Real, Source
-from numerics.randomness.streams import Array, digits, words
+from numerics.randomness.streams import digits, words
 from numerics.samplers.sampler import DigitalRandomization
 
 _DIGITS, _TAIL = 0, 1

@@ -4,8 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from numerics.randomness.constants import Array
 from numerics.randomness.sources import Path, Real, Source, digits_in_a_word
-from numerics.randomness.streams import Array, below, digits, in_cell, to_unit, words
+from numerics.randomness.streams import below, digits, in_cell, to_unit, words
 from numerics.samplers.sampler import DigitalRandomization
 
 _DIAGONAL, _BELOW, _SHIFT, _TAIL = range(4)

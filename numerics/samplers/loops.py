@@ -3,51 +3,25 @@
 Import this module late: Numba is slow to load.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
 import numpy as np
 from numpy import uint64
 
-from numerics.randomness.streams import BELOW_ONE, FIRST, GAMMA, SECOND, Array
+from numerics.randomness.constants import BELOW_ONE, Array
+from numerics.randomness.loops import compiled, unit, word_at
 
-F = TypeVar("F", bound=Callable[..., Any])
 _TILE = 256
 
 
-def _compiled(function: F) -> F:
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder is writable
-        return cast(F, numba.njit(**options)(function))
-
-
-@_compiled
-def _word(key: uint64, step: int | uint64) -> uint64:
-    z = key + (uint64(step) + uint64(1)) * uint64(GAMMA)
-    z = (z ^ z >> uint64(30)) * uint64(FIRST)
-    z = (z ^ z >> uint64(27)) * uint64(SECOND)
-    return z ^ z >> uint64(31)
-
-
-@_compiled
-def _unit(word: uint64) -> float:
-    x = np.float64(word | uint64(1)) * 2.0**-64
-    return x if x < BELOW_ONE else BELOW_ONE
-
-
-@_compiled
+@compiled
 def shifted_multiples(out: Array, shifts: Array, high: uint64, low: uint64, start: int) -> None:
     for r in range(len(out)):
         row, shift = out[r], shifts[r]
         for k in range(len(row)):
             i = uint64(start + k)
-            row[k] = _unit(shift + i * high + (i * low >> uint64(32)))
+            row[k] = unit(shift + i * high + (i * low >> uint64(32)))
 
 
-@_compiled
+@compiled
 def _combination(columns: Array, index: int) -> uint64:
     total = uint64(0)
     for k in range(len(columns)):
@@ -56,7 +30,7 @@ def _combination(columns: Array, index: int) -> uint64:
     return total
 
 
-@_compiled
+@compiled
 def _first_tile(columns: Array, tile: Array) -> None:
     tile[0] = 0
     for k in range(min(len(columns), 8)):
@@ -64,7 +38,7 @@ def _first_tile(columns: Array, tile: Array) -> None:
             tile[(1 << k) + i] = tile[i] ^ columns[k]
 
 
-@_compiled
+@compiled
 def binary_span(out: Array, columns: Array, origins: Array, start: int) -> None:
     """Shifted nets: a tile of the first points, moved by one word for each later tile."""
     tile, stop = np.empty(_TILE, np.uint64), start + out.shape[1]
@@ -75,10 +49,10 @@ def binary_span(out: Array, columns: Array, origins: Array, start: int) -> None:
             offset = origins[r] ^ _combination(columns[r], base)
             target, source = out[r, low - start : high - start], tile[low - base : high - base]
             for i in range(len(target)):
-                target[i] = _unit(source[i] ^ offset)
+                target[i] = unit(source[i] ^ offset)
 
 
-@_compiled
+@compiled
 def binary_words(columns: Array, start: int, count: int) -> Array:
     tile, skipped = np.zeros(_TILE, np.uint64), start % _TILE
     result = np.empty(skipped + count + _TILE, np.uint64)
@@ -90,13 +64,13 @@ def binary_words(columns: Array, start: int, count: int) -> Array:
     return result[skipped : skipped + count]
 
 
-@_compiled
+@compiled
 def _flip(level_key: uint64, prefix: int | uint64) -> uint64:
     """1 if the shuffle of two digits at this node swaps them."""
-    return ~_word(_word(level_key, prefix), 1) >> uint64(63)
+    return ~word_at(word_at(level_key, prefix), 1) >> uint64(63)
 
 
-@_compiled
+@compiled
 def nested_flips(out: Array, keys: Array, cells: Array, depth: int, tail_step: int) -> None:
     """Owen's scramble in base 2. The top of the tree, which points share, is tabulated."""
     top = min(depth, int(np.log2(len(cells))))
@@ -105,7 +79,7 @@ def nested_flips(out: Array, keys: Array, cells: Array, depth: int, tail_step: i
     for r in range(len(keys)):
         table[0] = 0
         for level in range(top):
-            key = _word(keys[r], level)
+            key = word_at(keys[r], level)
             for prefix in range(1 << level):
                 spare[prefix] = table[prefix] << uint64(1) | _flip(key, prefix)
             for prefix in range(1 << level):
@@ -115,42 +89,26 @@ def nested_flips(out: Array, keys: Array, cells: Array, depth: int, tail_step: i
                 cells[i] >> uint64(1) >> uint64(depth - top - 1) if depth > top else cells[i]
             ]
         for level in range(top, depth):
-            key, lower = _word(keys[r], level), uint64(depth - level - 1)
+            key, lower = word_at(keys[r], level), uint64(depth - level - 1)
             for i in range(len(cells)):
                 head = cells[i] >> lower
                 scrambled[i] = scrambled[i] << uint64(1) | (head & uint64(1)) ^ _flip(
                     key, head >> uint64(1)
                 )
         key, row, up, down = (
-            _word(keys[r], tail_step),
+            word_at(keys[r], tail_step),
             out[r],
             uint64(64 - depth),
             uint64(depth - 1),
         )
         for i in range(len(cells)):
-            row[i] = _unit(scrambled[i] << up | _word(key, cells[i]) >> uint64(1) >> down)
+            row[i] = unit(scrambled[i] << up | word_at(key, cells[i]) >> uint64(1) >> down)
 
 
-@_compiled
-def permutations(keys: Array, n: int) -> Array:
-    result, half = np.empty((len(keys), n), np.int32), uint64(32)
-    for r in range(len(keys)):
-        row, key = result[r], keys[r]
-        # The partners first, in a loop that vectorizes; each is read just before it is overwritten.
-        for i in range(n):
-            word, bound = _word(key, i), uint64(i + 1)
-            row[i] = (word >> half) * bound + ((word & uint64(0xFFFFFFFF)) * bound >> half) >> half
-        for i in range(1, n):
-            partner = np.uint32(row[i])
-            row[i] = row[partner]
-            row[partner] = i
-    return result
-
-
-@_compiled
+@compiled
 def jittered(out: Array, cells: Array, keys: Array, count: int, start: int) -> None:
     for r in range(len(out)):
         row, own, key = out[r], cells[r], keys[r]
         for i in range(len(row)):
-            x = (own[i] + _unit(_word(key, start + i))) / count
+            x = (own[i] + unit(word_at(key, start + i))) / count
             row[i] = x if x < BELOW_ONE else BELOW_ONE

@@ -8,15 +8,9 @@ import numpy as np
 
 from numerics.errors import RunTooLong
 from numerics.point_sets.point_set import Net, PointSet
+from numerics.randomness.constants import Array
 from numerics.randomness.sources import Path, Real, Source, digits_in_a_word
-from numerics.randomness.streams import (
-    COMPILED_FROM,
-    Array,
-    in_cell,
-    replicate_keys,
-    to_unit,
-    words,
-)
+from numerics.randomness.streams import COMPILED_FROM, in_cell, replicate_keys, to_unit, words
 
 MOST_COORDINATES = 1 << 28
 """In one array of points."""

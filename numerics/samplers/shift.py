@@ -5,8 +5,9 @@ from fractions import Fraction
 import numpy as np
 
 from numerics.point_sets.point_set import Lattice, indices
+from numerics.randomness.constants import Array
 from numerics.randomness.sources import WORD, Path, Real, Source
-from numerics.randomness.streams import Array, to_unit
+from numerics.randomness.streams import to_unit
 from numerics.samplers.sampler import Randomization
 
 

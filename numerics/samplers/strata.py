@@ -5,8 +5,9 @@ from fractions import Fraction
 import numpy as np
 
 from numerics.point_sets.point_set import indices
+from numerics.randomness.constants import Array
 from numerics.randomness.sources import WORD, Path, Real, Source
-from numerics.randomness.streams import COMPILED_FROM, Array, in_cell, permutations, to_unit, words
+from numerics.randomness.streams import COMPILED_FROM, in_cell, permutations, to_unit, words
 from numerics.samplers.sampler import Sampler
 
 _ORDER, _POSITION = 0, 1

@@ -10,17 +10,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from math import prod
 from typing import Any, TypeAlias
 
 import numpy as np
-import sympy as sp
 from flint import acb, acb_mat, fmpq, fmpz
 from numpy.typing import NDArray
 
-from proofs.arithmetic.balls import mentions
-from proofs.arithmetic.closed_forms import ClosedForm
-from proofs.arithmetic.fields import ClosedForms, Field, Rationals, Scalar, as_fmpq
+from proofs.arithmetic.fields import Field, Scalar, as_fmpq
 
 Array: TypeAlias = NDArray[Any]
 
@@ -144,31 +140,3 @@ def products(field: Field, columns: Sequence[Column], rows: int) -> Array:
         field.spend(rows)
         result *= column.values()
     return result
-
-
-def sum_of_products(field: Field, columns: Sequence[Column], counts: Array, work: int) -> Scalar:
-    """The sum of the columns' product, each pair taken ``counts`` times.
-
-    ``work`` is the number of pairs in the whole job, of which this is a batch.
-    """
-    if isinstance(field, Rationals) and work * len(columns) >= RESIDUES_FROM:
-        from proofs.arithmetic.residues import sum_by_residues
-
-        return sum_by_residues(columns, counts)
-    if isinstance(field, ClosedForms):
-        return _sum_by_classes(field, columns, counts)
-    return (products(field, columns, len(counts)) * counts.astype(object)).sum()
-
-
-def _sum_by_classes(field: Field, columns: Sequence[Column], counts: Array) -> Scalar:
-    """Closed forms are dear, so pairs with the same factors are multiplied out once."""
-    classes: dict[tuple[ClosedForm, ...], int] = {}
-    for count, *factors in zip(counts.tolist(), *(column.values() for column in columns)):
-        classes[tuple(factors)] = classes.get(tuple(factors), 0) + count
-    for key in classes:
-        # Products of exponentials are new each time; other products come from a cache.
-        fresh = any(mentions(monomial, sp.exp) for factor in key for monomial in factor.terms)
-        monomials = prod([len(factor.terms) for factor in key])
-        field.spend(monomials * (20 if fresh else 1))
-    parts = (reduce(ClosedForm.__mul__, key, ClosedForm.of(n)) for key, n in classes.items())
-    return ClosedForm(term for part in parts for term in part.terms.items())

@@ -8,8 +8,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import cmp_to_key
 
-from proofs.arithmetic.balls import sign
-from proofs.arithmetic.fields import Exact
+from proofs.arithmetic.balls import Exact, sign
 
 _RATIONAL = (Fraction, int)
 

@@ -10,6 +10,7 @@ import sympy as sp
 from flint import arb
 
 from proofs.arithmetic.balls import (
+    Exact,
     digits_of_constant,
     enclose,
     is_shown_zero,
@@ -21,7 +22,6 @@ from proofs.arithmetic.closed_forms import cancel_powers_of_e, tidy
 from proofs.arithmetic.fields import (
     Balls,
     ClosedForms,
-    Exact,
     Field,
     FinerResidues,
     Formulas,

@@ -12,8 +12,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import sympy as sp
 
-from proofs.arithmetic.columns import Array, Column, Lookup, Table, sum_of_products
+from proofs.arithmetic.columns import Array, Column, Lookup, Table
 from proofs.arithmetic.fields import Field, Rationals, Scalar, exact
+from proofs.arithmetic.sums import sum_of_products
 from proofs.errors import Refusal, TooLarge
 from proofs.functions.factors import ONE
 from proofs.functions.separation import Product

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from proofs.arithmetic.balls import mentions, to_sympy
-from proofs.arithmetic.fields import Exact, Field, Scalar
+from proofs.arithmetic.balls import Exact, mentions, to_sympy
+from proofs.arithmetic.fields import Field, Scalar
 from proofs.errors import Refusal
 from proofs.functions.branches import KINKED, X, branches
 from proofs.functions.factors import ONE

@@ -12,9 +12,9 @@ from flint import fmpz_mat
 from proofs.arithmetic.fields import Field, Scalar
 from proofs.functions.branches import X
 from proofs.functions.factors import ONE
+from proofs.functions.terms import terms_in
 from proofs.pair_laws.cells import INDEPENDENT
 from proofs.point_sets.point_set import Lattice
-from proofs.variance.covariance import terms_in
 
 Vector = tuple[int, ...]
 

@@ -9,8 +9,8 @@ import numpy as np
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, nmod_mat
 
-from proofs.arithmetic.balls import to_fmpq
-from proofs.arithmetic.fields import Exact, Field, Scalar
+from proofs.arithmetic.balls import Exact, to_fmpq
+from proofs.arithmetic.fields import Field, Scalar
 from proofs.designs.design import Design
 from proofs.designs.digital_shift import DigitalShift
 from proofs.designs.images import Antithetic, Baker

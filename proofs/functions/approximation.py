@@ -10,8 +10,8 @@ from math import ceil, log
 import sympy as sp
 from flint import acb, acb_poly, acb_series, arb
 
-from proofs.arithmetic.balls import arguments, enclose, mentions, precision
-from proofs.arithmetic.fields import Balls, Exact, exact
+from proofs.arithmetic.balls import Exact, arguments, enclose, mentions, precision
+from proofs.arithmetic.fields import Balls, exact
 from proofs.errors import NotSquareIntegrable, Refusal, Undecided
 from proofs.functions.branches import KINKED, Branch, X
 from proofs.functions.growth import Neighbourhood, Unbounded

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from proofs.arithmetic.balls import (
+    Exact,
     arguments,
     enclose,
     floor_of,
@@ -17,7 +18,7 @@ from proofs.arithmetic.balls import (
     to_fraction,
     to_sympy,
 )
-from proofs.arithmetic.fields import Exact, exact
+from proofs.arithmetic.fields import exact
 from proofs.arithmetic.order import ASCENDING, distinct_in_order
 from proofs.errors import Refusal, TooLarge, Undecided
 

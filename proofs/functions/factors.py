@@ -6,8 +6,8 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, arb
 
-from proofs.arithmetic.balls import arguments, enclose, mentions
-from proofs.arithmetic.fields import Balls, Exact, Field, Rationals, Scalar, as_acb
+from proofs.arithmetic.balls import Exact, arguments, enclose, mentions
+from proofs.arithmetic.fields import Balls, Field, Rationals, Scalar, as_acb
 from proofs.errors import OutOfField, Refusal, TooLarge
 from proofs.functions.approximation import approximate
 from proofs.functions.branches import HIGHEST_DEGREE, KINKED, X, branches

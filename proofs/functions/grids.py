@@ -3,7 +3,8 @@
 from fractions import Fraction
 from itertools import pairwise
 
-from proofs.arithmetic.fields import Exact, Scalar, exact
+from proofs.arithmetic.balls import Exact
+from proofs.arithmetic.fields import Scalar, exact
 from proofs.arithmetic.order import distinct_in_order, is_below
 from proofs.functions.piecewise import END, START, Piece, Piecewise
 from proofs.functions.waves import normal

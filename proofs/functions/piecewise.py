@@ -13,7 +13,8 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
-from proofs.arithmetic.fields import Exact, Field, Scalar, exact
+from proofs.arithmetic.balls import Exact
+from proofs.arithmetic.fields import Field, Scalar, exact
 from proofs.arithmetic.order import is_below, is_same, larger, smaller
 from proofs.functions.waves import Wave, normal
 

@@ -14,7 +14,8 @@ from math import factorial
 import sympy as sp
 from flint import fmpq
 
-from proofs.arithmetic.fields import Balls, Exact, Field, Polynomial, Scalar, exact
+from proofs.arithmetic.balls import Exact
+from proofs.arithmetic.fields import Balls, Field, Polynomial, Scalar, exact
 
 ZERO: sp.Expr = sp.S.Zero
 

@@ -12,8 +12,9 @@ import numpy as np
 from flint import fmpq
 
 from proofs.arithmetic.balls import to_fmpq
-from proofs.arithmetic.columns import Array, Spline, Table, sum_of_products
+from proofs.arithmetic.columns import Array, Spline, Table
 from proofs.arithmetic.fields import Rationals, as_fmpq
+from proofs.arithmetic.sums import sum_of_products
 from proofs.designs.design import Batch, batch_rows, first_row
 from proofs.designs.shift import Shift
 from proofs.errors import TooLarge

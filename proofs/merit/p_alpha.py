@@ -13,8 +13,9 @@ import numpy as np
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
-from proofs.arithmetic.columns import Array, Lookup, Table, sum_of_products
+from proofs.arithmetic.columns import Array, Lookup, Table
 from proofs.arithmetic.fields import Field, Rationals, Scalar
+from proofs.arithmetic.sums import sum_of_products
 from proofs.designs.design import batch_rows
 from proofs.designs.randomization import Randomization
 from proofs.designs.scramble import Scramble

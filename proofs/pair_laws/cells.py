@@ -6,8 +6,9 @@ from fractions import Fraction
 import numpy as np
 import sympy as sp
 
+from proofs.arithmetic.balls import Exact
 from proofs.arithmetic.columns import Array, Column, Lookup, Table
-from proofs.arithmetic.fields import Balls, Exact, Field, Scalar, exact
+from proofs.arithmetic.fields import Balls, Field, Scalar, exact
 from proofs.arithmetic.order import is_same
 from proofs.errors import TooLarge
 from proofs.functions.branches import branches

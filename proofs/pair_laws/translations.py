@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 import sympy as sp
 
+from proofs.arithmetic.balls import Exact
 from proofs.arithmetic.columns import Array, Column, Lookup, Spline, Table
-from proofs.arithmetic.fields import Exact, Field, Matrix, Rationals, Scalar, padded_coefficients
+from proofs.arithmetic.fields import Field, Matrix, Rationals, Scalar, padded_coefficients
 from proofs.arithmetic.order import ASCENDING, is_below, larger, smaller
 from proofs.errors import TooLarge
 from proofs.functions.cell_bases import Element, coordinates, inner_product

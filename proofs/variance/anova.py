@@ -12,9 +12,9 @@ from proofs.arithmetic.fields import Field, Scalar
 from proofs.arithmetic.values import derive
 from proofs.functions.factors import ONE
 from proofs.functions.separation import Term, as_expression, dimension_of, separate
+from proofs.functions.terms import terms_in
 from proofs.pair_laws.cells import INDEPENDENT
 from proofs.pair_laws.translations import SAME
-from proofs.variance.covariance import terms_in
 
 Subset = tuple[int, ...]
 THRESHOLD = Fraction(99, 100)

@@ -11,24 +11,12 @@ from proofs.arithmetic.fields import Field, Rationals, Scalar, as_fmpq
 from proofs.designs.design import Design, integral
 from proofs.designs.strata import Independent
 from proofs.errors import TooLarge
-from proofs.functions.factors import is_rational, model
-from proofs.functions.separation import Product, dimension_of, separate
+from proofs.functions.factors import is_rational
+from proofs.functions.separation import Product, dimension_of
+from proofs.functions.terms import terms_in
 from proofs.variance.quadrature import Quadrature
 
 _MOST_PAIRS_OF_TERMS = 1 << 18
-
-
-def terms_in(field: Field, f: sp.Expr) -> list[tuple[Scalar, Product]]:
-    """The terms of f. Each factor is modelled first, so that a field that fails does so early."""
-
-    def convert() -> list[tuple[Scalar, Product]]:
-        terms = separate(f)
-        for factor in {factor: None for term in terms for factor in term.factors.values()}:
-            if not is_rational(factor):
-                model(field, factor)
-        return [(field.scalar(term.coefficient), term.factors) for term in terms]
-
-    return field.remember(("terms", f), convert)
 
 
 def true_integral(field: Field, f: sp.Expr) -> Scalar:

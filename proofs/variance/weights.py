@@ -106,6 +106,27 @@ def covariance_rows(
     return np.hstack([block.reshape(len(rows), -1) for block in blocks])
 
 
+def weighted_regression(
+    field: Field,
+    design: Design,
+    f: sp.Expr,
+    controls: Sequence[sp.Expr],
+    weights: Sequence[sp.Expr],
+) -> tuple[Scalar, Regression]:
+    """The variance of the weighted sum of f, and its regression on those of the controls."""
+    functions = [f, *controls]
+    w = np.array([field.scalar(each) for each in weights], dtype=object)
+    points = np.arange(len(w))
+    (plain, *cross), *rows = (
+        [w @ covariance_rows(field, design, [h], g, points) @ w for h in functions]
+        for g in functions
+    )
+    if not controls:
+        return plain, Regression([], plain, False)
+    beta, singular = least_norm_solution(field, [row[1:] for row in rows], cross)
+    return plain, Regression(beta, plain - sum(b * c for b, c in zip(beta, cross)), singular)
+
+
 def optimal_weights(
     field: Field, design: Design, f: sp.Expr, controls: Sequence[sp.Expr] = ()
 ) -> Optimum:

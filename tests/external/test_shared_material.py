@@ -8,7 +8,6 @@ import pytest
 import sympy as sp
 
 import verify
-from verify.designs.registry import laws_of
 
 SHARED = Path(__file__).parents[3] / "shared"
 FILES = SHARED / "point-files"
@@ -99,5 +98,5 @@ def test_figures_of_merit():
     [("polynomial-lattice", "polynomial-net"), ("sobol", "sobol-net"), ("soboljk", "sobol-net")],
 )
 def test_two_formats_of_one_point_set(first, second):
-    a, b = (laws_of(verify.file(FILES / f"latnet-{name}.txt")) for name in (first, second))
+    a, b = (verify.file(FILES / f"latnet-{name}.txt").exact_points for name in (first, second))
     assert (a.columns, a.denominators) == (b.columns, b.denominators)

@@ -5,8 +5,7 @@ from scipy.stats import qmc
 import verify
 from numerics.diagnostics import significance
 from numerics.randomness.streams import permutations, replicate_keys, to_unit
-from verify.designs.registry import laws_of, sampler_of
-from verify.designs.resolution import as_design
+from verify.reading.designs import as_design
 
 
 @pytest.mark.parametrize(("m", "s"), [(0, 2), (3, 1), (12, 40), (4, 21201)])
@@ -36,7 +35,7 @@ def test_halton_points_are_scipys():
     ],
 )
 def test_both_witnesses_make_the_same_points(text):
-    exact, run = laws_of(as_design(text)), sampler_of(as_design(text))
+    exact, run = as_design(text).exact_points, as_design(text).run_points
     assert exact.fractions() == [
         tuple(run.coordinate(i, j) for j in range(run.s)) for i in range(run.n)
     ]

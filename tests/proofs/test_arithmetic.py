@@ -16,7 +16,6 @@ from proofs.pair_laws import translations
 from proofs.variance import weights
 from proofs.variance.covariance import covariance
 from verify.catalogue.experiments import read
-from verify.designs.registry import laws_of
 
 
 @pytest.mark.parametrize(
@@ -57,7 +56,7 @@ def test_residues_give_the_plain_sum(design, f, monkeypatch):
 def test_shortcuts_over_pairs_give_the_sum_over_all_pairs(name, points):
     design, (f,) = read(f"{name}({points})", "x1^2*x2 + x2^3")
     rows = weights.covariance_rows(
-        weights.Rationals(), laws_of(design), [f.expr], f.expr, np.arange(design.n)
+        weights.Rationals(), design.laws, [f.expr], f.expr, np.arange(design.n)
     )
     assert str(rows.sum() / design.n**2) == str(verify.reference("variance", design, f).value)
 
@@ -77,7 +76,7 @@ def test_shortcuts_over_pairs_give_the_sum_over_all_pairs(name, points):
 def test_a_closed_form_lies_in_a_tight_enclosure(design, f):
     made, (g,) = read(design, f)
     closed = verify.reference("variance", made, g).value
-    (ball,) = certify(lambda field: [covariance(field, laws_of(made), g.expr, g.expr)], 40)
+    (ball,) = certify(lambda field: [covariance(field, made.laws, g.expr, g.expr)], 40)
     assert closed.grade == "exact"
     assert abs(
         sp.sympify(str(closed)).evalf(90) - sp.Rational(ball.midpoint)

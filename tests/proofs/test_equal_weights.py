@@ -14,15 +14,14 @@ from numerics.randomness.enumeration import all_cases
 from proofs.symmetry.equal_weights import Certificate, decide
 from proofs.symmetry.recheck import certificate_holds, is_transitive, witness_holds
 from verify.checking.structure import equal_weights
-from verify.designs.registry import laws_of, sampler_of
-from verify.designs.resolution import as_design
+from verify.reading.designs import as_design
 
 
 def brute_force(design, cells):
     """From the sampler's own cases: the joint law of the cells of each pair of points."""
 
     def cells_of(case):
-        columns = sampler_of(design).columns(case)
+        columns = design.sampler.columns(case)
         for x, k in product((x for column in columns for x in column), range(1, cells)):
             x.cut_at(Fraction(k, cells))
         return list(zip(*([int(sum(x.ends()) / 2 * cells) for x in column] for column in columns)))
@@ -69,7 +68,7 @@ def small_designs(draw):
 @given(small_designs())
 def test_the_verdict_is_that_of_brute_force(case):
     design, cells = case
-    verdict = equal_weights(laws_of(design), 20)[0]
+    verdict = equal_weights(design.laws, 20)[0]
     assert (verdict.weights, verdict.with_controls) == brute_force(design, cells)
     assert verdict.rechecked
 
@@ -81,7 +80,7 @@ def test_the_verdict_is_that_of_brute_force(case):
 )
 def test_after_a_map_a_verdict_is_never_wrong(numerators, transform):
     design = transform(verify.shift(verify.points([Fraction(k, 6) for k in numerators])))
-    verdict = equal_weights(laws_of(design), 20)[0]
+    verdict = equal_weights(design.laws, 20)[0]
     for ours, truth in zip((verdict.weights, verdict.with_controls), brute_force(design, 24)):
         assert ours in (truth, "undecided")
 
@@ -123,7 +122,7 @@ def test_the_witness_is_what_reference_gives():
 
 
 def test_forged_evidence_fails_the_recheck():
-    laws = laws_of(as_design("shift(points([0, 1/4, 1/2]))"))
+    laws = as_design("shift(points([0, 1/4, 1/2]))").laws
     witness = decide(laws)[0]
     assert witness_holds(laws, witness)
     assert not witness_holds(laws, replace(witness, saved=2 * witness.saved))
@@ -156,7 +155,7 @@ def test_transitivity_of_large_groups():
     ],
 )
 def test_a_group_is_found_in_a_table_in_any_order(points, invariants):
-    rows = laws_of(as_design(points)).fractions()
+    rows = as_design(points).rows()
     table = [rows[i] for i in np.random.default_rng(1).permutation(len(rows))]
     report = verify.check(verify.points(table))
     assert (report.group.invariants, report.group.offset, report.equal_weights.with_controls) == (

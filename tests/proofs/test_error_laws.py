@@ -8,7 +8,7 @@ import sympy as sp
 import verify
 from numerics.runs.empirical import covered, proportion
 from verify.catalogue.experiments import Experiments, read
-from verify.runs.error_samples import sample_errors
+from verify.comparing.error_samples import sample_errors
 
 LAWS = [
     ("shift(lattice(4, [1]))", "x1^3 - x1"),

@@ -12,9 +12,8 @@ import verify
 from proofs.merit import t_value
 from proofs.point_sets.point_set import Listed
 from proofs.variance.gains import gain_table, largest_gain
-from verify.designs.registry import laws_of
-from verify.designs.resolution import as_design
-from verify.language.library import LIBRARY
+from verify.integrands.library import LIBRARY
+from verify.reading.designs import as_design
 
 
 @st.composite
@@ -29,12 +28,12 @@ def nets(draw):
 @given(nets())
 def test_t_values_and_gains_by_algebra_are_those_by_counting(case):
     design, base = case
-    net, axes = laws_of(design), range(design.s)
+    net, axes = design.exact_points, range(design.s)
     counted = t_value.t_value(Listed.of(net.fractions()), base, axes)
     assert t_value.t_value(net, base, axes) == counted
     # Many calls send base 2 through the compiled search.
     assert t_value.t_value(net, base, axes, 10**20, calls=10**6) == counted
-    scramble = laws_of(verify.owen(design))
+    scramble = verify.owen(design).laws
     table, unit = gain_table(scramble, axes)
     assert largest_gain(scramble) == int(table.ravel()[1:].max()) * unit
 

@@ -10,10 +10,9 @@ import verify
 from numerics.errors import RunTooLong
 from proofs.variance.covariance import covariance, mean
 from proofs.variance.derivation import answer
-from verify.designs.registry import laws_of
-from verify.language.integrand import read_integrands
-from verify.runs.comparison import run_exhaustively, shared_digits
-from verify.runs.rounding import as_fraction
+from verify.comparing.exhaustive import run_exhaustively, shared_digits
+from verify.comparing.rounding import as_fraction
+from verify.reading.integrands import read_integrands
 
 # Binary fractions, so that a point that sits on a break does so in the run's arithmetic too.
 EIGHTHS = st.integers(0, 7).map(lambda k: Fraction(k, 8))
@@ -81,7 +80,7 @@ def hold_to_the_run(design, *texts):
             covariance(field, laws, f.expr, f.expr),
             covariance(field, laws, f.expr, g.expr),
         ],
-        laws_of(design),
+        design.laws,
         60,
     )
     for value, found in zip(derived, [run.means[0], *run.covariances[0]], strict=True):

@@ -10,8 +10,8 @@ import pytest
 import sympy as sp
 
 import verify
+from numerics.estimators.moments import Sampled
 from numerics.randomness.sources import Source
-from numerics.runs.sampled import Sampled
 from numerics.samplers import (
     combinations,
     digit_permutation,
@@ -30,9 +30,9 @@ from verify.catalogue import claim as registry
 from verify.catalogue.claim import Claim, catalogue
 from verify.catalogue.evidence import approximately, as_value
 from verify.catalogue.experiments import Experiments
-from verify.catalogue.hlo05 import e_asian_option as asian
+from verify.catalogue.hlo05 import asian_option as asian
 from verify.catalogue.runner import judge, seed_of, verdict_on
-from verify.designs.registry import RANDOMIZATIONS
+from verify.designs.randomization import randomizations
 
 CLAIMS = catalogue()
 
@@ -392,4 +392,4 @@ def test_breaking_a_kernel_or_a_sampler_turns_a_claim_red(name, monkeypatch):
 
 
 def test_each_randomization_is_broken_in_turn():
-    assert {f"{name} sampler" for name in RANDOMIZATIONS} <= set(BREAKS)
+    assert {f"{name} sampler" for name in randomizations()} <= set(BREAKS)

@@ -4,25 +4,23 @@ import numpy as np
 import pytest
 
 import verify
+from numerics.estimators.estimator import Estimator
+from numerics.estimators.moments import sample_variance
 from numerics.randomness.sources import Seeded
 from numerics.randomness.streams import COMPILED_FROM, replicate_keys
-from numerics.runs.estimator import Estimator
-from numerics.runs.sampled import sample_variance, sampled_run
+from numerics.runs.sampled import sampled_run
 from proofs.arithmetic.fields import Rationals
 from proofs.variance.covariance import covariance, mean
 from proofs.variance.derivation import answer
 from proofs.variance.weights import covariance_rows
-from verify.designs.registry import (
-    COMBINATIONS,
-    RANDOM_DESIGNS,
-    RANDOMIZATIONS,
-    laws_of,
-    sampler_of,
-)
-from verify.designs.resolution import as_design
-from verify.language.integrand import read_integrands
-from verify.runs.comparison import precise, run_exhaustively, shared_digits
-from verify.runs.rounding import as_fraction
+from verify.comparing.exhaustive import precise, run_exhaustively, shared_digits
+from verify.comparing.rounding import as_fraction
+from verify.designs.combination import Combination
+from verify.designs.randomization import randomizations
+from verify.designs.registry import families
+from verify.designs.strata import Sized
+from verify.reading.designs import as_design
+from verify.reading.integrands import read_integrands
 
 SETS = [
     "sobol(2, 2)",
@@ -64,14 +62,14 @@ NESTED = [
     "digital_shift(polynomial_lattice(7, [1, 2]))",
 ]
 SMALL = [
-    *(f"{name}({points})" for name in RANDOMIZATIONS for points in SETS),
-    *(f"{name}({n}, {s})" for name in RANDOM_DESIGNS for n, s in ((1, 2), (2, 2), (3, 1))),
+    *(f"{name}({points})" for name in randomizations() for points in SETS),
+    *(f"{name}({n}, {s})" for name in families(Sized) for n, s in ((1, 2), (2, 2), (3, 1))),
     *NESTED,
 ]
 LARGE = [
     *(
         f"{name}({points})"
-        for name in RANDOMIZATIONS
+        for name in randomizations()
         for points in (
             "sobol(9, 3)",
             "faure(7, 3, 3)",
@@ -80,7 +78,7 @@ LARGE = [
             "polynomial_lattice(1033, [1, 800, 839], digits=64)",
         )
     ),
-    *(f"{name}({7 if name == 'stratified' else 300}, 3)" for name in RANDOM_DESIGNS),
+    *(f"{name}({7 if name == 'stratified' else 300}, 3)" for name in families(Sized)),
     "antithetic(baker(shift(korobov(151, 24, 3))))",
     "supercube(owen(sobol(8, 2)), lhs(256, 1))",
     "copies(lattice(5, [1, 2, 3]), lhs(50, 3))",
@@ -94,7 +92,7 @@ def functions(design):
 
 
 def test_each_combination_has_an_instance():
-    names = {name.replace("first rows", "head") for name in COMBINATIONS}
+    names = set(families(Combination))
     assert names <= {text.partition("(")[0] for text in NESTED}
 
 
@@ -109,7 +107,7 @@ def test_the_exhaustive_run_has_the_derived_moments_to_50_digits(text):
             covariance(k, laws, f.expr, f.expr),
             covariance(k, laws, f.expr, g.expr),
         ],
-        laws_of(design),
+        design.laws,
         60,
     )
     for value, run in zip(derived, [moments.means[0], *moments.covariances[0]], strict=True):
@@ -119,7 +117,7 @@ def test_the_exhaustive_run_has_the_derived_moments_to_50_digits(text):
 
 @pytest.mark.parametrize(
     "text",
-    [f"{name}(head(sobol(2, 2), 3))" for name in RANDOMIZATIONS]
+    [f"{name}(head(sobol(2, 2), 3))" for name in randomizations()]
     + NESTED[:1]
     + NESTED[5:9]
     + NESTED[13:16],
@@ -134,21 +132,21 @@ def test_both_witnesses_number_the_points_alike(text):
     ]
     run = np.array(run_exhaustively(design, pair, singles).covariances, dtype=float)[: design.n]
     derived = covariance_rows(
-        Rationals(), laws_of(design), [f.expr, g.expr], f.expr, np.arange(design.n)
+        Rationals(), design.laws, [f.expr, g.expr], f.expr, np.arange(design.n)
     )
     np.testing.assert_allclose(run, derived.astype(float), rtol=0, atol=1e-15)
 
 
 @pytest.mark.parametrize("text", SMALL)
 def test_the_fast_path_is_the_plain_path(text):
-    sampler, keys = sampler_of(as_design(text)), replicate_keys(5, range(4))
+    sampler, keys = as_design(text).sampler, replicate_keys(5, range(4))
     plain = [np.array(sampler.columns(Seeded(int(key))), dtype=float).T for key in keys]
     np.testing.assert_allclose(sampler.block(keys, range(sampler.n)), plain, rtol=0, atol=1e-15)
 
 
 @pytest.mark.parametrize("text", LARGE)
 def test_large_blocks_have_the_bits_of_small_ones_and_of_the_plain_path(text):
-    sampler = sampler_of(as_design(text))
+    sampler = as_design(text).sampler
     keys = replicate_keys(3, range(2 * COMPILED_FROM // (sampler.n * sampler.s)))
     whole = sampler.block(keys, range(sampler.n))
     assert np.array_equal(whole[-1:], sampler.block(keys[-1:], range(sampler.n)))
@@ -169,7 +167,7 @@ def test_a_sampled_run_has_the_derived_variance(text):
     # A step keeps the tails light, so that the standard error means what it says.
     (f,) = read_integrands("(x1 < 5/11)*(x2 < 3/13)*(x3 > 4/17)", 3)
     found = sample_variance(
-        sampled_run(sampler_of(design), [Estimator(f.function)], 1, range(1500))[:, 0]
+        sampled_run(design.sampler, [Estimator(f.function)], 1, range(1500))[:, 0]
     )
     assert abs(found.value - float(verify.reference("variance", design, f).value)) < 5 * found.error
 
@@ -177,10 +175,10 @@ def test_a_sampled_run_has_the_derived_variance(text):
 OWN = [
     *(
         f"{name}({points})"
-        for name in RANDOMIZATIONS
+        for name in randomizations()
         for points in ("sobol(5, 3)", "halton(20, 2)")
     ),
-    *(f"{name}(4, 2)" for name in RANDOM_DESIGNS),
+    *(f"{name}(4, 2)" for name in families(Sized)),
     *NESTED[::3],
 ]
 

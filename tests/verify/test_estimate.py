@@ -6,10 +6,9 @@ import pytest
 from scipy import stats
 
 import verify
-from numerics.estimators import coefficients, statistics
+from numerics.estimators import coefficients
 from numerics.runs import sampled
-from verify.estimation import fitting
-from verify.estimation.fitting import METHODS
+from verify.catalogue.hlo05.small_example import METHODS
 
 NET = "owen(sobol(6, 2))"
 TRUTH = 1.3179021514544038

@@ -8,11 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import verify
-from verify.designs.description import notes
-from verify.designs.registry import laws_of
-from verify.files.replicates import read_replicates
+from verify.reading.replicates import read_replicates
 
-POINTS = laws_of(verify.points([[0, 0], [0.25, 0.75], [0.5, 0.5], [0.875, 0.125]])).fractions()
+POINTS = verify.points([[0, 0], [0.25, 0.75], [0.5, 0.5], [0.875, 0.125]]).rows()
 CLEAN = "0,0\n0.25,0.75\n0.5,0.5\n0.875,0.125\n"
 NUMBERED = "".join(f"{i + 1},{line}\n" for i, line in enumerate(CLEAN.split()))
 
@@ -28,7 +26,7 @@ def load(tmp_path):
 
 
 def fractions(design):
-    return laws_of(design).fractions()
+    return design.rows()
 
 
 @pytest.mark.parametrize(
@@ -125,7 +123,7 @@ def test_rounded_points_are_recognized(tmp_path, design, invariants, form):
     assert verify.check(read).group.invariants == invariants
     assert np.abs((read.sample()[0] - points + 0.5) % 1 - 0.5).max() < 1.1e-4
     if "sobol" not in design:
-        assert f"1/{len(points)}" in " ".join(notes(read))
+        assert f"1/{len(points)}" in " ".join(read.notes)
         assert verify.check(verify.file(path, snap=False)).group is None
 
 
@@ -133,7 +131,7 @@ def test_values_on_no_grid_are_read_as_written(load):
     texts = [f"{x:.6f}" for x in np.random.default_rng(0).random(50)]
     for cells in (texts, ["0.1", "0.35", "0.6", "0.85"], ["0.3", "0.7"]):
         design = load("\n".join(cells))
-        assert (fractions(design), notes(design)) == ([(Fraction(cell),) for cell in cells], ())
+        assert (fractions(design), design.notes) == ([(Fraction(cell),) for cell in cells], ())
 
 
 @pytest.mark.parametrize(

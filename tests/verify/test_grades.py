@@ -10,7 +10,6 @@ import sympy as sp
 import verify
 from proofs.error_laws.distribution import error_law
 from verify.catalogue.experiments import Experiments, read
-from verify.designs.registry import laws_of
 from verify.results.number import exact, graded
 
 
@@ -49,7 +48,7 @@ def test_a_value_on_a_rounding_tie_keeps_its_digits():
 )
 def test_the_support_is_the_least_interval(design, f, ends):
     made, (integrand,) = read(design, f)
-    support = [graded(end) for end in error_law(laws_of(made), integrand.expr).support(20)]
+    support = [graded(end) for end in error_law(made.laws, integrand.expr).support(20)]
     assert [float(end) for end in support] == pytest.approx(ends, rel=1e-14)
     for end, true in zip(support, ends):
         assert end.grade == "certified" or end.exact == Fraction(true).limit_denominator(1000)

@@ -8,9 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import verify
-from verify.designs.resolution import as_design
-from verify.language.design_reader import CONSTRUCTORS
-from verify.language.integrand import read_integrand
+from verify.reading.designs import as_design, public_constructors
+from verify.reading.integrands import read_integrand
 
 
 def mean(f, design="iid(1, 3)"):
@@ -129,7 +128,9 @@ def test_bad_designs(design, message):
 
 
 def test_the_notation_is_the_python_interface():
-    assert all(getattr(verify, name) is constructor for name, constructor in CONSTRUCTORS.items())
+    assert all(
+        getattr(verify, name) is constructor for name, constructor in public_constructors().items()
+    )
     assert all(getattr(verify, name) for name in verify.__all__)
     text = "join(baker(shift(lattice(4, [1, 3]))), owen(net(2, [[[1, 0], [0, 1]]])))"
     assert str(as_design(text)) == text
@@ -173,7 +174,7 @@ designs = st.recursive(
     values,
     lambda inner: st.builds(
         lambda name, args: f"{name}({', '.join(args)})",
-        st.sampled_from(list(CONSTRUCTORS)),
+        st.sampled_from(list(public_constructors())),
         st.lists(inner, max_size=3),
     ),
     max_leaves=5,

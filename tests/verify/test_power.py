@@ -6,9 +6,9 @@ import sympy as sp
 import verify
 from proofs.arithmetic.values import Value
 from verify.checking import integrands
-from verify.designs.resolution import as_design
-from verify.language.integrand import read_integrand
-from verify.runs import variance_run
+from verify.comparing import variance_run
+from verify.reading.designs import as_design
+from verify.reading.integrands import read_integrand
 
 WRONG = [2, 100, sp.S.Half, sp.Rational(1, 100)]
 LIGHT = [

@@ -7,27 +7,46 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from numerics.randomness.streams import Array
 from proofs.arithmetic.values import Value
-from verify.auditing.adapters import Draw
-from verify.auditing.auditor import Audit, audit
-from verify.designs.description import Design
+from verify.auditing.auditor import Audit, SamplerLike, audit
+from verify.designs.design import DesignLike
 from verify.errors import InputError, shorten
-from verify.files.text import PathText
-from verify.references.request import Reference
+from verify.references.reference import Reference
 from verify.results.number import Number
 
 
 def assert_sampler(
-    sampler: Draw | PathText | Array,
-    design: Design | str | None = None,
+    sampler: SamplerLike,
+    design: "DesignLike | None" = None,
     *,
     strict: bool = False,
     **options: Any,
 ) -> Audit:
     """Raise ``AssertionError``, with each finding in full, unless the sampler passes ``audit``.
 
-    With ``strict``, a warning fails too. Other options are those of ``audit``.
+    Parameters
+    ----------
+    sampler, design
+        As for ``audit``.
+    strict : bool
+        A warning fails too.
+    **options
+        Those of ``audit``.
+
+    Returns
+    -------
+    Audit
+
+    Raises
+    ------
+    AssertionError
+        If a check fails.
+
+    Examples
+    --------
+    >>> from scipy.stats import qmc
+    >>> assert_sampler(qmc.LatinHypercube, "lhs(8, 2)", replicates=100).passed
+    True
     """
     __tracebackhide__ = True
     result = audit(sampler, design, **options)
@@ -46,7 +65,7 @@ def assert_sampler(
 
 
 def assert_matches(
-    actual: Any,
+    actual: object,
     expected: Reference | Number,
     *,
     rtol: float = 1e-12,
@@ -55,8 +74,21 @@ def assert_matches(
 ) -> None:
     """Raise ``AssertionError`` unless a number, or each of a list, matches a reference value.
 
-    The gap may be ``atol + rtol * |expected|``, plus the reference's own error. ``error`` is the
-    standard error of ``actual``, if it was sampled. Standard errors count five times.
+    Parameters
+    ----------
+    actual : number, list or array
+    expected : Reference or Number
+    rtol, atol : float
+        The gap may be ``atol + rtol * |expected|``, plus the reference's own error.
+    error : float
+        The standard error of ``actual``, if it was sampled. Standard errors count five times.
+
+    Raises
+    ------
+    AssertionError
+        With both values, the gap and what is allowed.
+    InputError
+        If ``expected`` is no reference value, or is a formula.
 
     Examples
     --------

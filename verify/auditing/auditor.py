@@ -1,42 +1,46 @@
 """``audit``: test a sampler against the laws of a design."""
 
-import os
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeAlias
 
-import numpy as np
+from numpy.typing import ArrayLike
 
-from numerics.randomness.streams import Array
+from numerics.randomness.constants import Array
 from verify import limits
-from verify.auditing import general, laws
-from verify.auditing.adapters import Draw
-from verify.auditing.candidates import candidates, own_net_candidates
-from verify.auditing.collection import PATIENCE, collect
-from verify.auditing.evidence import FEWEST_REPLICATES, Finding, Sample, fault
-from verify.auditing.invariants import structure_findings
-from verify.designs.description import Design, letter_of, notes
-from verify.designs.registry import laws_of
-from verify.designs.resolution import as_design, randomized
+from verify.auditing.evidence import Finding
+from verify.auditing.examination import examine
+from verify.auditing.sources import drawn, is_stored, stored
+from verify.designs.design import DesignLike
+from verify.designs.randomization import randomized
 from verify.errors import InputError, own_errors, shorten
-from verify.files.replicates import read_replicates
-from verify.files.text import PathText
-from verify.results.document import Result
+from verify.reading.designs import as_design
+from verify.reading.libraries import Draw, engine_draws, is_engine
+from verify.reading.text import PathText
+from verify.results.document import Result, attached
+from verify.wording import option
 
-_USUAL_COORDINATES = 1 << 21
-_MOST_COORDINATES = 1 << 26
+SamplerLike: TypeAlias = "Draw | PathText | ArrayLike"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Audit(Result):
-    """The findings on a sampler.
+    """The findings on a sampler. They print as a table, and show as one in a notebook.
 
     Attributes
     ----------
     passed : bool
         No finding failed. A warning does not fail an audit.
+    findings : tuple of Finding
+        One for each check.
     fits : tuple of str or None
         With no design stated, the designs whose checks the sampler passes.
+
+    Examples
+    --------
+    >>> audit("scipy:LatinHypercube", "lhs(8, 2)", replicates=100)
+    <Audit: scipy:LatinHypercube as lhs(8, 2): passed, 0 failed, 0 warned>
     """
 
     _command: ClassVar[str] = "audit"
@@ -47,14 +51,23 @@ class Audit(Result):
     passed: bool
     findings: tuple[Finding, ...]
     fits: tuple[str, ...] | None
-    _first: Array = field(repr=False, compare=False)
+    _first: Array = attached()
     """The first replicate, if there is one, for a picture."""
+
+    def _headline(self) -> str:
+        claim = f" as {shorten(self.design)}" if self.design else ""
+        counts = Counter(finding.status for finding in self.findings)
+        verdict = "passed" if self.passed else "did not pass"
+        return (
+            f"{shorten(self.inputs['sampler'])}{claim}: {verdict}, {counts['fail']} failed, "
+            f"{counts['warn']} warned"
+        )
 
 
 @own_errors()
 def audit(
-    sampler: Draw | PathText | Array,
-    design: Design | str | None = None,
+    sampler: SamplerLike,
+    design: "DesignLike | None" = None,
     *,
     n: int | None = None,
     s: int | None = None,
@@ -72,8 +85,9 @@ def audit(
     ----------
     sampler
         A function of (n, s, seed) that returns shape (n, s); its name, as ``module:name`` or
-        ``file.py:name``; an adapter such as ``scipy:Sobol(bits=64)``; an array of shape
-        (replicates, n, s); or the path of such an array, or of a table with a replicate column.
+        ``file.py:name``; an engine of SciPy or QMCPy, or its class; an adapter such as
+        ``scipy:Sobol(bits=64)``; an array of shape (replicates, n, s); a data frame with a
+        replicate column; or the path of such an array or table.
     design : Design or str, optional
         Without it, only what holds for any RQMC sampler is tested, and designs that fit are named.
     n, s : int
@@ -84,73 +98,61 @@ def audit(
         Keyword arguments for the sampler.
     timeout : float
         Seconds that one call may take.
+    randomize : str, optional
+        The randomization, if ``design`` is a fixed point set.
+    seed : int
+        It sets the seeds that the sampler is called with.
+
+    Returns
+    -------
+    Audit
+
+    Raises
+    ------
+    InputError
+        If the sampler cannot be loaded or read. One that raises, hangs or crashes fails the audit.
 
     Examples
     --------
     >>> audit("scipy:LatinHypercube", "lhs(16, 2)").passed
     True
     """
-    claimed = None if design is None else randomized(as_design(design), randomize)
-    if claimed and (letter := letter_of(claimed)):
-        raise InputError(f"audit needs real points, so the size {letter} needs a value")
-    for name, asked, own in (("n", n, claimed and claimed.n), ("s", s, claimed and claimed.s)):
-        if asked is not None and own and asked != own:
-            raise InputError(
-                f"{name} = {asked} contradicts the design, which has {name} = {own}; leave "
-                f"--{name} out"
-            )
+    stated = None if design is None else as_design(design)
+    claimed = stated and randomized(stated, randomize)
+    if claimed:
+        n = _agreed("n", n, claimed.require_size("audit"))
+        s = _agreed("s", s, claimed.s)
     if not 0 < timeout <= 1e6:
         raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
-    seed, remarks = limits.checked_seed(seed), list(notes(claimed) if claimed else ())
-    count = (
-        None
-        if replicates is None
-        else limits.whole_number("the number of replicates", replicates, 2, 1_000_000)
-    )
-    stored = isinstance(sampler, np.ndarray) or (
-        isinstance(sampler, str | os.PathLike) and _is_data(sampler)
-    )
-    if stored:
-        sample, findings = _stored(sampler, claimed, count, remarks)
-        n, s = sample.points.shape[1:]
-    elif callable(sampler) or isinstance(sampler, str):
-        n = (
-            claimed.n
-            if claimed
-            else limits.whole_number("n", 64 if n is None else n, 1, limits.POINTS)
-        )
-        s = (
-            claimed.s
-            if claimed
-            else limits.whole_number("s", 4 if s is None else s, 1, limits.DIMENSION)
-        )
-        sample, findings = _drawn(sampler, options or {}, n, s, count, timeout, seed, remarks)
+    seed = limits.checked_seed(seed)
+    count = replicates
+    if replicates is not None:
+        count = limits.whole_number("the number of replicates", replicates, 2, 1_000_000)
+    if is_stored(sampler):
+        sample, findings, notes = stored(sampler, claimed, count)
     else:
-        raise InputError(
-            f"a sampler is a function, a name, a path or an array, not {shorten(repr(sampler))}"
-        )
+        if s is None and is_engine(sampler):
+            s = int(getattr(sampler, "d", 4))
+        n = limits.whole_number("n", 64 if n is None else n, 1, limits.POINTS)
+        s = limits.whole_number("s", 4 if s is None else s, 1, limits.DIMENSION)
+        sample, findings, notes = drawn(_draws(sampler), options or {}, n, s, count, timeout, seed)
     fits = None
     if all(finding.status != "fail" for finding in findings):
         more, fits = examine(sample, claimed, seed)
         findings += more
-    name = (
-        "an array"
-        if isinstance(sampler, np.ndarray)
-        else getattr(sampler, "__name__", str(sampler))
-    )
     return Audit(
         inputs={
-            "sampler": name,
-            "as": design and str(design),
+            "sampler": _name_of(sampler),
+            "as": design if isinstance(design, str) else stated and str(stated),
             "options": {k: repr(v) for k, v in (options or {}).items()},
-            "replicates": replicates,
+            "replicates": count,
             "timeout": timeout,
         },
         seed=seed,
-        notes=tuple(remarks),
+        notes=(*(claimed.notes if claimed else ()), *notes),
         design=str(claimed) if claimed else None,
-        n=n,
-        s=s,
+        n=sample.points.shape[1],
+        s=sample.points.shape[2],
         replicates=len(sample.points),
         passed=all(finding.status != "fail" for finding in findings),
         findings=tuple(findings),
@@ -159,145 +161,29 @@ def audit(
     )
 
 
-def _is_data(path: PathText) -> bool:
-    if str(path).endswith(".py"):
-        raise InputError(f"name the function in the file, as in {path}:my_sampler")
-    return not isinstance(path, str) or os.path.exists(path)
-
-
-def _stored(
-    source: Any, claimed: Design | None, count: int | None, remarks: list[str]
-) -> tuple[Sample, list[Finding]]:
-    if not isinstance(source, np.ndarray):
-        points, labels, read = read_replicates(source)
-        remarks += read
-    elif source.ndim != 3 or not source.size or source.dtype.kind not in "fiu":
+def _agreed(name: str, asked: int | None, own: int) -> int:
+    if asked is not None and asked != own:
         raise InputError(
-            f"the array has shape {source.shape} and type {source.dtype}; it must hold numbers, "
-            "in the shape (replicates, n, s)"
+            f"{name} = {asked} contradicts the design, which has {name} = {own}; leave "
+            f"{option(name)} out"
         )
-    else:
-        points, labels = source.astype(np.float64), [f"replicate {r}" for r in range(len(source))]
-    if claimed and points.shape[1:] != (claimed.n, claimed.s):
-        raise InputError(
-            f"the replicates have {points.shape[1]} points in {points.shape[2]} dimensions, but "
-            f"{shorten(claimed)} has "
-            f"{claimed.n} in {claimed.s}; the axes must be (replicates, n, s)"
-        )
-    if len(points[:count]) < 200:
-        remarks.append(
-            f"{len(points[:count])} replicates show only gross faults in the statistical checks; "
-            "1,000 are better."
-        )
-    return Sample(points[:count], labels[:count]), []
+    return own
 
 
-def _drawn(
-    sampler: Draw | str,
-    options: Mapping[str, Any],
-    n: int,
-    s: int,
-    count: int | None,
-    timeout: float,
-    seed: int,
-    remarks: list[str],
-) -> tuple[Sample, list[Finding]]:
-    wanted = count or max(2 * FEWEST_REPLICATES, min(1000, _USUAL_COORDINATES // (n * s)))
-    if wanted * n * s > _MOST_COORDINATES:
-        raise InputError(
-            f"{wanted} replicates of {n} points in {s} dimensions are past the limit of 2^26 "
-            "values; audit a smaller size"
-        )
-    # Neighbouring seeds are what users pass, and what exposes weak seeding.
-    first = seed * 1_000_003 % (2**31 - wanted)
-    seeds = [first, *range(first, first + wanted)]
-    drawn, broke = collect(sampler, options, n, s, seeds, timeout, np.inf if count else PATIENCE)
-    sample = Sample(
-        np.array(drawn[1:]).reshape(-1, n, s), [f"seed {each}" for each in seeds[1 : len(drawn)]]
+def _draws(sampler: object) -> Draw | str:
+    if draw := engine_draws(sampler):
+        return draw
+    if isinstance(sampler, str) or callable(sampler):
+        return sampler
+    raise InputError(
+        "a sampler is a function, an engine, a name, a path or an array, not "
+        + shorten(repr(sampler))
     )
-    if broke:
-        return sample, [broke]
-    if len(sample.points) < wanted:
-        remarks.append(
-            f"The sampler is slow, so only {len(sample.points)} replicates were drawn; "
-            "--replicates sets their number."
-        )
-    if not np.array_equal(drawn[0], drawn[1], equal_nan=True):
-        seen = "two calls with one seed gave different points"
-        return sample, [
-            fault(
-                "call",
-                seen,
-                "the same points",
-                f"seed {first}",
-                "the seed is not passed on, so no finding can be reproduced",
-                "warn",
-            )
-        ]
-    return sample, [
-        Finding(
-            "call",
-            "pass",
-            f"{len(drawn)} calls returned shape ({n}, {s}), and a repeated seed repeats the "
-            "points.",
-        )
-    ]
 
 
-def examine(
-    sample: Sample, claimed: Design | None, seed: int
-) -> tuple[list[Finding], tuple[str, ...] | None]:
-    """The findings on some replicates; and with no design claimed, the designs that fit."""
-    findings = [general.in_range(sample)]
-    if not ((sample.points >= 0) & (sample.points <= 1)).all():
-        return [
-            *findings,
-            Finding("laws", "skipped", "The other checks need points in the unit cube."),
-        ], None
-    if claimed and not laws_of(claimed).uniform:
-        reason = "The stated design is biased by definition: its points are not uniform."
-        findings += [
-            Finding("depth", "skipped", reason),
-            Finding("uniformity", "warn", reason),
-            Finding("independence", "skipped", reason),
-        ]
-    else:
-        findings += [
-            general.depth(sample),
-            general.uniformity(sample),
-            general.independence(sample),
-        ]
-    if claimed:
-        return [
-            *findings,
-            *structure_findings(sample, claimed),
-            laws.means(sample, claimed),
-            laws.variances(sample, claimed),
-            laws.pair_laws(sample, claimed, seed),
-        ], None
-    fits = tuple(str(design) for design in candidates(sample) if _fits(sample, design, seed))
-    fits = fits or tuple(
-        str(design) for design in own_net_candidates(sample) if _fits(sample, design, seed)
-    )
-    tied = general.interactions(sample)
-    findings.append(replace(tied, status="warn") if fits and tied.status == "fail" else tied)
-    if fits:
-        return [*findings, Finding("design", "pass", f"It fits {'; '.join(fits)}.")], fits
-    detail = (
-        "No design that was tried fits. It may be a combination, other generating matrices, or a "
-        "damaged net; state the design with --as to find out."
-    )
-    return [*findings, Finding("design", "warn", detail)], fits
-
-
-def _fits(sample: Sample, design: Design, seed: int) -> bool:
-    few = Sample(sample.points[:16], sample.labels)
-    return (
-        all(
-            finding.status != "fail"
-            for own in (few, sample)
-            for finding in structure_findings(own, design)
-        )
-        and laws.pair_laws(sample, design, seed).status != "fail"
-        and laws.variances(sample, design).status != "fail"
-    )
+def _name_of(sampler: object) -> str:
+    if is_engine(sampler):
+        return type(sampler).__name__
+    if isinstance(sampler, list | tuple) or hasattr(sampler, "__array__"):
+        return "a data frame" if hasattr(sampler, "columns") else "an array"
+    return getattr(sampler, "__name__", str(sampler))

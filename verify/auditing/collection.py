@@ -8,22 +8,32 @@ import time
 from collections.abc import Mapping, Sequence
 from functools import partial
 from multiprocessing.connection import Connection
-from typing import Any
+from multiprocessing.process import BaseProcess
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from numerics.randomness.streams import Array
-from verify.auditing.adapters import Draw, load
+from numerics.randomness.constants import Array
 from verify.auditing.evidence import Finding, fault
+from verify.comparing.isolation import become_worker, can_fork, process_context, start
 from verify.errors import InputError, shorten
-from verify.runs.isolation import become_worker, can_fork, process_context, start
+from verify.reading.libraries import Draw
+from verify.reading.samplers import load
+from verify.wording import option
 
 _IMPORT_SECONDS = 120
 PATIENCE = 30.0
 """Seconds after which a slow sampler is audited on the replicates so far."""
 
 
-def _as_points(result: Any, n: int, s: int) -> Array | str:
+class _Trouble(NamedTuple):
+    """What a sampler did in place of giving points."""
+
+    seen: str
+    timed_out: bool = False
+
+
+def _as_points(result: object, n: int, s: int) -> Array | _Trouble:
     """The points, or what is wrong with them."""
     try:
         points = np.asarray(result)
@@ -31,10 +41,11 @@ def _as_points(result: Any, n: int, s: int) -> Array | str:
             raise TypeError
         points = points.astype(np.float64)
     except (TypeError, ValueError):
-        return f"it returned {shorten(repr(result))}, which is no array of real numbers"
+        return _Trouble(f"it returned {shorten(repr(result))}, which is no array of real numbers")
     if points.shape in ((n, s), (1, n, s)) or (s == 1 and points.shape == (n,)):
         return points.reshape(n, s)
-    return f"it returned shape {points.shape}" + ", which is transposed" * (points.shape == (s, n))
+    hint = ", which is transposed" if points.shape == (s, n) else ""
+    return _Trouble(f"it returned shape {points.shape}{hint}")
 
 
 def _serve(
@@ -53,21 +64,21 @@ def _serve(
     try:
         draw = load(sampler, options) if isinstance(sampler, str) else partial(sampler, **options)
     except InputError as error:
-        pipe.send(str(error))
+        pipe.send(error)
         return
     pipe.send(None)
     for seed in seeds:
         try:
             result = _as_points(draw(n, s, seed), n, s)
         except BaseException as error:
-            result = f"it raised {type(error).__name__}: {shorten(error, 200)}"
+            result = _Trouble(f"it raised {type(error).__name__}: {shorten(error, 200)}")
         try:
             pipe.send(result)
         except OSError:  # the audit has stopped listening
             return
 
 
-def _worker(sampler: Draw | str, args: tuple[Any, ...]) -> Any:
+def _worker(sampler: Draw | str, args: tuple[object, ...]) -> threading.Thread | BaseProcess:
     """A process where one can be had; a thread cannot be stopped, only left behind."""
     if not can_fork() and (
         multiprocessing.current_process().daemon or not isinstance(sampler, str)
@@ -89,44 +100,44 @@ def collect(
     receiver, sender = multiprocessing.Pipe(duplex=False)
     worker = _worker(sampler, (sender, sampler, options, n, s, seeds))
     start(worker)
-    in_thread = isinstance(worker, threading.Thread)
-    if not in_thread:
+    if isinstance(worker, BaseProcess):
         sender.close()
     replicates: list[Array] = []
-
-    def receive(seconds: float) -> Any:
-        try:
-            return (
-                receiver.recv()
-                if receiver.poll(seconds)
-                else f"it gave no answer within {seconds:g} seconds"
-            )
-        except EOFError:
-            return "it ended the process"
-
     try:
-        if (trouble := receive(max(timeout, _IMPORT_SECONDS))) is not None:
-            raise InputError(
-                trouble if not trouble.startswith("it ") else f"cannot load the sampler: {trouble}"
-            )
+        loaded = _receive(receiver, max(timeout, _IMPORT_SECONDS))
+        if isinstance(loaded, InputError):
+            raise loaded
+        if isinstance(loaded, _Trouble):
+            raise InputError(f"cannot load the sampler: {loaded.seen}")
         deadline = time.monotonic() + patience
         for seed in seeds:
-            result = receive(timeout)
-            if isinstance(result, str):
-                cause = (
-                    "an endless loop, or a sampler slower than --timeout"
-                    if "no answer" in result
-                    else "a fault in the sampler, or other arguments than (n, s, seed)"
-                )
+            result = _receive(receiver, timeout)
+            if isinstance(result, _Trouble):
+                expected = f"an array of shape ({n}, {s})"
                 return replicates, fault(
-                    "call", result, f"an array of shape ({n}, {s})", f"seed {seed}", cause
+                    "call", result.seen, expected, f"seed {seed}", _cause(result)
                 )
-            replicates.append(result)
+            replicates.append(np.asarray(result))
             if time.monotonic() > deadline and len(replicates) > 2:
                 break
         return replicates, None
     finally:
-        if not in_thread:
+        if isinstance(worker, BaseProcess):
             worker.kill()
             worker.join()
         receiver.close()
+
+
+def _receive(pipe: Connection, seconds: float) -> object:
+    if not pipe.poll(seconds):
+        return _Trouble(f"it gave no answer within {seconds:g} seconds", timed_out=True)
+    try:
+        return pipe.recv()
+    except EOFError:
+        return _Trouble("it ended the process")
+
+
+def _cause(trouble: _Trouble) -> str:
+    if trouble.timed_out:
+        return f"an endless loop, or a sampler slower than {option('timeout')}"
+    return "a fault in the sampler, or other arguments than (n, s, seed)"

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from numerics.diagnostics.resolution import FINEST, Grid, find_grid
-from numerics.randomness.streams import Array
+from numerics.randomness.constants import Array
 
 Status = Literal["pass", "warn", "fail", "skipped"]
 
@@ -19,7 +17,26 @@ FEWEST_REPLICATES = 16
 
 @dataclass(frozen=True)
 class Finding:
-    """One check. Where it warns or fails, ``detail`` is the other fields in one text."""
+    """One check of an audit.
+
+    Attributes
+    ----------
+    check : str
+        Its name.
+    status : str
+        ``pass``, ``warn``, ``fail`` or ``skipped``.
+    detail : str
+        What it found; where it warns or fails, the next four in one text.
+    seen, expected, where, cause : str or None
+        What was seen, what was expected, the seed or replicate that shows it, and a likely cause.
+
+    Examples
+    --------
+    >>> import verify
+    >>> finding = verify.audit("scipy:LatinHypercube", "lhs(8, 2)", replicates=20).findings[0]
+    >>> finding.check, finding.status
+    ('call', 'pass')
+    """
 
     check: str
     status: Status
@@ -81,15 +98,6 @@ class Sample:
     def spacing(self) -> float:
         """How far a fine grid may have moved a value. A coarse one is a fault, not an excuse."""
         return max(1 / c if c >= 1 << 23 else 0.0 for c in [*self.cells, FINEST >> 4])
-
-    def slack(self, bases: Sequence[int]) -> Array:
-        """For each coordinate, how near a cell's edge, in that base, a point is in doubt."""
-        return np.array(
-            [
-                0.0 if b == 2 and c & (c - 1) == 0 else self.spacing
-                for b, c in zip(bases, self.cells)
-            ]
-        )
 
     def verdict(self, check: str, trials: Iterable[Trial], what: str, cause: str) -> Finding:
         """Bonferroni's bound over the trials."""

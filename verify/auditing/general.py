@@ -9,7 +9,7 @@ import numpy as np
 from numerics.diagnostics import features
 from numerics.diagnostics.significance import bounded_mean_p, excess_p, serial_p
 from numerics.diagnostics.structure import row_signatures
-from numerics.randomness.streams import Array
+from numerics.randomness.constants import Array
 from verify.auditing.evidence import FEWEST_REPLICATES, Finding, Sample, Status, Trial, fault
 from verify.auditing.probes import averages, probes
 

@@ -7,13 +7,12 @@ import numpy as np
 
 from numerics.diagnostics.features import Feature, pair_features
 from numerics.diagnostics.significance import excess_p, known_variance_p, same_law_p
-from numerics.randomness.streams import Array
-from proofs.arithmetic.fields import Rationals
+from numerics.randomness.constants import Array
+from proofs.arithmetic.fields import Rationals, to_expression
 from proofs.variance.covariance import covariance, mean
 from verify.auditing.evidence import Finding, Sample, Trial
 from verify.auditing.probes import Probe, averages, probes
-from verify.designs.description import Design
-from verify.designs.registry import laws_of
+from verify.designs.design import Design
 
 _EFFORT = 1 << 27
 
@@ -21,18 +20,17 @@ _EFFORT = 1 << 27
 @lru_cache(maxsize=16)
 def _exact_moments(design: Design) -> list[tuple[Probe, float, float]]:
     """Each probe with its mean and variance; only those in one coordinate if the design is dear."""
-    field, laws = Rationals(), laws_of(design)
+    field, laws = Rationals(), design.laws
     listed = probes(design.s)
     if laws.effort() * len(listed) > _EFFORT:
         listed = listed[: _EFFORT // laws.effort()]
-    return [
-        (
-            p,
-            float(mean(field, laws, p.integrand.expr)),
-            float(covariance(field, laws, p.integrand.expr, p.integrand.expr)),
-        )
-        for p in listed
-    ]
+    moments = []
+    for probe in listed:
+        f = probe.integrand.expr
+        centre = to_expression(mean(field, laws, f))
+        variance = to_expression(covariance(field, laws, f, f))
+        moments.append((probe, float(centre), float(variance)))
+    return moments
 
 
 def _errors(sample: Sample, probe: Probe, centre: float) -> tuple[Array, float]:

@@ -7,15 +7,16 @@ from typing import NamedTuple
 import sympy as sp
 
 from numerics.diagnostics.features import some_coordinates, some_pairs
-from numerics.randomness.streams import Array
+from numerics.randomness.constants import Array
 from proofs.arithmetic.fields import Rationals, to_expression
 from proofs.variance.covariance import true_integral
-from verify.language.integrand import Integrand, read_integrand
+from verify.integrands.integrand import Integrand
+from verify.reading.integrands import read_integrand
 
 
 class Probe(NamedTuple):
     integrand: Integrand
-    mean: sp.Rational
+    mean: sp.Expr
     low: float
     high: float
     smooth: bool

@@ -8,10 +8,10 @@ from itertools import product
 from typing import Any
 
 from verify import limits
-from verify.errors import InputError, shorten
-from verify.files.text import PathText, decode, read_bytes
-from verify.language.syntax import unknown
-from verify.references.quantities import QUANTITIES, quantity_named
+from verify.errors import InputError, shorten, unknown
+from verify.reading.text import PathText, decode, read_bytes
+from verify.references.options import OPTIONS
+from verify.references.quantities import quantity_named
 
 FORMAT = 1
 MOST_CASES = 1_000_000
@@ -23,9 +23,6 @@ _SPELLINGS = {
     "quantity": "quantities",
     "control": "controls",
 }
-OPTIONS = tuple(
-    dict.fromkeys(option for quantity in QUANTITIES.values() for option in quantity.options)
-)
 _KEYS = (
     "designs",
     "integrands",
@@ -145,8 +142,8 @@ def _expanded(grid: dict[str, Any]) -> Iterator[Case]:
         "digits", grid.get("digits", limits.DEFAULT_DIGITS), 1, limits.DIGITS
     )
     seed = limits.checked_seed(grid.get("seed", limits.DEFAULT_SEED))
-    for name in map(quantity_named, _listed(grid["quantities"])):
-        quantity = QUANTITIES[name]
+    for quantity in map(quantity_named, _listed(grid["quantities"])):
+        name = quantity.name
         if "integrands" not in grid and 0 not in quantity.integrands:
             raise InputError(f'{name} needs integrands; add a line such as integrands = ["x1*x2"]')
         integrands = (
@@ -156,9 +153,9 @@ def _expanded(grid: dict[str, Any]) -> Iterator[Case]:
         )
         controls = tuple(map(str, _listed(grid.get("controls", [])))) if quantity.controls else ()
         axes = {
-            key: [grid[key]] if key == "beta" else _listed(grid[key])
-            for key in quantity.options
-            if key in grid
+            each.name: [grid[each.name]] if each.is_a_list else _listed(grid[each.name])
+            for each in quantity.options
+            if each.name in grid
         }
         for design, f, randomize, *values in product(
             _listed(grid["designs"]), integrands, _listed(grid.get("randomize")), *axes.values()

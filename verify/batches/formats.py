@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from verify.batches.journal import Record
-from verify.errors import InputError
-from verify.language.syntax import unknown
+from verify.errors import InputError, unknown
 from verify.results.document import envelope, versions
 
 _SUFFIXES = {".json": "json", ".csv": "csv", ".tex": "latex", ".py": "pytest"}

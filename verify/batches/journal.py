@@ -9,8 +9,8 @@ from typing import Any
 
 from verify.batches.cases import Case
 from verify.errors import InputError, shorten
-from verify.files.ledger import digest, ledger, located
-from verify.files.text import PathText, read_bytes
+from verify.reading.ledger import digest, ledger, located
+from verify.reading.text import PathText, read_bytes
 from verify.results.document import versions
 
 Record = dict[str, Any]

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from verify.batches.cases import Case
 from verify.batches.journal import Record, appending, kept_records
+from verify.comparing.workers import Progress, as_finished
 from verify.errors import RqmcError, internal_error
-from verify.files.ledger import ledger
-from verify.references.quantities import reference
-from verify.runs.workers import Progress, as_finished
+from verify.reading.ledger import ledger
+from verify.references.reference import reference
+from verify.wording import command_line
 
 _ENVELOPE = ("schema", "command", "versions", "inputs", "seed", "quantity", "value", "notes")
 
@@ -20,7 +21,7 @@ def compute(task: tuple[Case, Sequence[str]]) -> Record:
     """The task is a case, and the folders that its relative paths may start from."""
     case, folders = task
     record: Record = {**json.loads(json.dumps(asdict(case))), "command": case.command()}
-    with ledger(*folders) as read:
+    with command_line(), ledger(*folders) as read:
         outcome = _outcome(case)
     return {**record, "files": read.digests, **outcome}
 

@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from verify.batches.cases import OPTIONS, Case
+from verify.batches.cases import Case
 from verify.batches.formats import numbers_in
 from verify.batches.journal import Record
 from verify.errors import InputError, shorten
-from verify.files.text import decode, read_bytes
+from verify.reading.text import decode, read_bytes
+from verify.references.options import OPTIONS
 from verify.results.document import SCHEMA
 
 
@@ -167,7 +168,7 @@ def _same(before: dict[str, Any], after: dict[str, Any]) -> bool:
 
 def _same_fraction(a: str | None, b: str | None) -> bool:
     return all(re.fullmatch(r"-?[0-9]+(/[1-9][0-9]*)?", text or "") for text in (a, b)) and bool(
-        fmpq(a) == fmpq(b)
+        fmpq(str(a)) == fmpq(str(b))
     )
 
 

@@ -1,13 +1,11 @@
 """A claim: a stable id, a source, a statement, and one function that gathers the evidence."""
 
-import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-if TYPE_CHECKING:
-    from verify.catalogue.experiments import Experiments
+from verify.catalogue.experiments import Experiments
 
 PAPERS = {
     "bll04": "Ben-Ameur, L'Ecuyer and Lemieux (2004)",
@@ -32,7 +30,7 @@ our scan.
 ALL = "all parameters"
 BY_EULER_MACLAURIN = "a generic smooth f and all n, given the Euler-Maclaurin formula"
 
-Body = Callable[["Experiments"], None]
+Body = Callable[[Experiments], None]
 
 
 @dataclass(frozen=True)
@@ -88,15 +86,13 @@ def claim(
 
 
 def catalogue() -> dict[str, Claim]:
-    """Paper by paper, and within one in the order of its modules."""
+    """Paper by paper, and within one topic by topic."""
+    modules = []
     for paper in PAPERS:
         package = import_module(f"verify.catalogue.{paper}")
-        for module in pkgutil.iter_modules(package.__path__):
-            import_module(f"{package.__name__}.{module.name}")
-    order = list(PAPERS)
-    return dict(
-        sorted(
-            _CLAIMS.items(),
-            key=lambda item: (order.index(item[0].partition(".")[0]), item[1].body.__module__),
-        )
-    )
+        modules += [
+            import_module(f"{package.__name__}.{topic}").__name__ for topic in package.TOPICS
+        ]
+    rank = {module: k for k, module in enumerate(modules)}
+    claims = sorted(_CLAIMS.values(), key=lambda each: rank.get(each.body.__module__, len(rank)))
+    return {each.id: each for each in claims}

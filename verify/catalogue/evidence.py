@@ -1,6 +1,6 @@
 """The comparisons that make up a claim's evidence. Each is recorded, whether or not it holds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -11,13 +11,14 @@ from typing import Any, Literal
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from numerics.runs.sampled import Sampled
+from numerics.estimators.moments import Sampled
 from proofs.arithmetic.balls import enclose, precision, sign
 from proofs.arithmetic.values import Value
 from proofs.errors import Undecided
-from verify.results.number import Number, exact_text, graded, sampled
-from verify.runs.comparison import DIGITS, WORKING_DIGITS, shared_digits
-from verify.runs.rounding import as_fraction
+from verify.comparing.exhaustive import DIGITS, WORKING_DIGITS, shared_digits
+from verify.comparing.rounding import as_fraction
+from verify.results.decimals import exact_text
+from verify.results.number import Number, graded, sampled
 
 STANDARD_ERRORS = 5.0
 """A normal deviate passes this once in 1.7 million, so some 300 comparisons stay under 1e-3 in all.
@@ -53,9 +54,21 @@ class Step:
 def as_value(given: Any) -> Value:
     if isinstance(given, Value):
         return given
-    if isinstance(given, sp.Basic) and not given.has(sp.Float):
+    if isinstance(given, sp.Expr) and not given.has(sp.Float):
         return Value.exactly(given)
     return Value.exactly(sp.Rational(int(given.numerator), int(given.denominator)))
+
+
+def _exact_forms(label: str, values: Iterable[object]) -> list[sp.Expr]:
+    forms = [as_value(each).expr for each in values]
+    if None in forms:
+        raise Undecided(f"{label}: an enclosure cannot show an equality")
+    return [form for form in forms if form is not None]
+
+
+def exact_form(value: Value) -> sp.Expr:
+    """For a claim that goes on to calculate with it."""
+    return _exact_forms("the derived value", [value])[0]
 
 
 def number_of(given: Any) -> Number:
@@ -95,7 +108,7 @@ def _is_refuted(expr: sp.Expr) -> bool:
     point = {x: sp.Rational(17 + 6 * k, 1 if x.is_integer else 101) for k, x in enumerate(symbols)}
     try:
         with precision(256):
-            ball = enclose(expr.subs(point))
+            ball = enclose(expr.subs(point.items()))
     except Undecided:
         return False
     return bool(ball.is_finite() and not ball.contains(0))
@@ -127,12 +140,9 @@ class Evidence:
     def equal(self, label: str, derived: Any, stated: Any) -> None:
         """Exactly equal: numbers, formulas, or lists of them."""
         listed = isinstance(derived, list | tuple | sp.MatrixBase)
-        ours, theirs = (
-            [as_value(v).expr for v in (side if listed else [side])] for side in (derived, stated)
-        )
-        if None in ours or None in theirs:
-            raise Undecided(f"{label}: an enclosure cannot show an equality")
-        holds = len(ours) == len(theirs) and all(is_zero(a - b) for a, b in zip(ours, theirs))  # type: ignore[operator]
+        ours = _exact_forms(label, derived if listed else [derived])
+        theirs = _exact_forms(label, stated if listed else [stated])
+        holds = len(ours) == len(theirs) and all(is_zero(a - b) for a, b in zip(ours, theirs))
         shown = ", ".join(map(exact_text, ours[:8])) + ", ..." * (len(ours) > 8) if listed else None
         remark = (
             shown if holds else f"{shown or 'it'} is not {', '.join(map(exact_text, theirs[:8]))}"

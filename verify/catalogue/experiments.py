@@ -2,30 +2,37 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import sympy as sp
 
-from numerics.randomness.streams import Array
-from numerics.runs.estimator import Control, Estimator
+from numerics.estimators.estimator import Control, Estimator
+from numerics.estimators.moments import Sampled, sample_mean, sample_variance
+from numerics.randomness.constants import Array
 from numerics.runs.exhaustive import context
 from numerics.runs.pointwise import estimate_at
-from numerics.runs.sampled import Sampled, sample_mean, sample_variance, sampled_run
+from numerics.runs.sampled import sampled_run
+from proofs.arithmetic.fields import Field, Scalar
 from proofs.arithmetic.values import Value
+from proofs.designs.design import Design as Laws
 from proofs.error_laws.distribution import error_law
+from proofs.symmetry.invariance import point_covariances
 from proofs.variance.covariance import covariance, mean, true_integral
 from proofs.variance.weights import optimal_coefficients, optimal_weights
-from verify.catalogue.evidence import Evidence
-from verify.designs.description import Design, letter_of
-from verify.designs.registry import laws_of, sampler_of
-from verify.designs.resolution import as_design, randomized, with_size
-from verify.language.integrand import Integrand, read_integrands
-from verify.references.quantities import reference
-from verify.references.request import derived
-from verify.runs.comparison import WORKING_DIGITS, precise, run_exhaustively
-from verify.runs.error_samples import sample_errors
-from verify.runs.rounding import as_fraction
+from verify.catalogue.evidence import Evidence, exact_form
+from verify.comparing.derivation import derived
+from verify.comparing.error_samples import sample_errors
+from verify.comparing.exhaustive import WORKING_DIGITS, precise, run_exhaustively
+from verify.comparing.rounding import as_fraction
+from verify.designs.design import Design, PointSet
+from verify.designs.randomization import randomized
+from verify.estimation.estimator import estimate
+from verify.integrands.constants import read_rational
+from verify.integrands.integrand import Integrand, IntegrandLike, Integrands
+from verify.reading.designs import as_design
+from verify.reading.integrands import read_integrands
+from verify.references.reference import reference
 
 n = sp.Symbol("n", positive=True, integer=True)
 U = sp.Symbol("U")
@@ -42,12 +49,30 @@ def _result(value: Value) -> Result:
     return value if value.expr is None else value.expr
 
 
-def read(design: Design | str, *functions: Any) -> tuple[Design, list[Integrand]]:
+def read(design: Design | str, *functions: IntegrandLike) -> tuple[Design, list[Integrand]]:
     made = randomized(as_design(design))
     return made, read_integrands(list(functions), made.s)
 
 
-def formula(quantity: str, design: Design | str, f: Any = None, **options: Any) -> sp.Expr:
+def fixed_points(text: str) -> PointSet:
+    return as_design(text).as_points("this claim")
+
+
+def covariances_at_points(design: str, *functions: str) -> sp.Matrix:
+    made, integrands = read(design, *functions)
+    return point_covariances(made.laws, [f.expr for f in integrands])
+
+
+def late_forms(result: sp.Expr) -> list[sp.Expr]:
+    """The forms for large even and odd n, of a formula that may have cases."""
+    if not isinstance(result, sp.Piecewise):
+        return [result]
+    return [cast(sp.Expr, case.args[0]) for case in result.args[-2:]]
+
+
+def formula(
+    quantity: str, design: Design | str, f: "Integrands | None" = None, **options: Any
+) -> sp.Expr:
     """An exact reference value, with n as the positive integer that it is."""
     return reference(quantity, design, f, **options).value.exact.subs(sp.Symbol("n"), n)
 
@@ -79,26 +104,37 @@ class Experiments(Evidence):
     def _instances(
         self, design: Design, result: Result, sizes: Sequence[int]
     ) -> list[tuple[Design, Result]]:
-        if not (letter := letter_of(design)):
+        if not (letter := design.letter):
             return [(design, result)]
-        return [(with_size(design, size), result.subs(letter, size)) for size in sizes]
+        return [(design.with_size(size), result.subs(letter, size)) for size in sizes]
 
-    def estimates(self, design: Design | str, *functions: Any, replicates: int = 4000) -> Array:
+    def estimates(
+        self, design: Design | str, *functions: IntegrandLike, replicates: int = 4000
+    ) -> Array:
         """Shape (functions, replicates)."""
         made, integrands = read(design, *functions)
         count = replicates * self.reach(1, 4)
         return sampled_run(
-            sampler_of(made), [Estimator(f.function) for f in integrands], self.seed(), range(count)
+            made.sampler, [Estimator(f.function) for f in integrands], self.seed(), range(count)
         ).T
 
-    def sampled_variance(self, design: Design | str, f: Any, replicates: int = 4000) -> Sampled:
+    def replicates(
+        self, design: Design | str, f: IntegrandLike, *, replicates: int = 4000, **options: Any
+    ) -> Array:
+        """What ``estimate`` gets from each replicate, with these of its options."""
+        count = replicates * self.reach(1, 4)
+        return estimate(design, f, replicates=count, seed=self.seed(), **options).values
+
+    def sampled_variance(
+        self, design: Design | str, f: IntegrandLike, replicates: int = 4000
+    ) -> Sampled:
         return sample_variance(self.estimates(design, f, replicates=replicates)[0])
 
     def covariance(
         self,
         design: Design | str,
-        f: Any,
-        g: Any,
+        f: IntegrandLike,
+        g: IntegrandLike,
         *,
         run: str | None = "exhaustive",
         sizes: Sequence[int] = (2, 3),
@@ -134,10 +170,12 @@ class Experiments(Evidence):
                 )
         return result
 
-    def variance(self, design: Design | str, f: Any, **options: Any) -> Result:
+    def variance(self, design: Design | str, f: IntegrandLike, **options: Any) -> Result:
         return self.covariance(design, f, f, **options)
 
-    def mean(self, design: Design | str, f: Any, *, sizes: Sequence[int] = (2, 3)) -> Result:
+    def mean(
+        self, design: Design | str, f: IntegrandLike, *, sizes: Sequence[int] = (2, 3)
+    ) -> Result:
         made, (a,) = read(design, f)
         result = _result(
             derived(made, lambda field, laws: [mean(field, laws, a.expr)], _DERIVED_DIGITS)[0]
@@ -154,8 +192,8 @@ class Experiments(Evidence):
     def beta(
         self,
         design: Design | str,
-        f: Any,
-        *controls: Any,
+        f: IntegrandLike,
+        *controls: IntegrandLike,
         sizes: Sequence[int] = (2, 3),
         run: bool = True,
     ) -> list[Result]:
@@ -182,16 +220,17 @@ class Experiments(Evidence):
         return results
 
     def weights(
-        self, design: Design | str, f: Any, *controls: Any
+        self, design: Design | str, f: IntegrandLike, *controls: IntegrandLike
     ) -> tuple[list[sp.Expr], list[sp.Expr], sp.Expr]:
         """The optimal weights, the coefficients point by point, and the least variance.
 
         The run confirms that variance, and that no change of a weight or a coefficient lowers it.
         """
         made, (a, *others) = read(design, f, *controls)
-        size, exprs = made.n, [h.expr for h in others]
+        size = made.count
+        exprs = [h.expr for h in others]
 
-        def question(field: Any, laws: Any) -> list[Any]:
+        def question(field: Field, laws: Laws) -> list[Scalar]:
             best = optimal_weights(field, laws, a.expr, exprs)
             return [
                 best.variance,
@@ -200,8 +239,8 @@ class Experiments(Evidence):
                 *(true_integral(field, h) for h in exprs),
             ]
 
-        least, *rest = (v.expr for v in derived(made, question, _DERIVED_DIGITS))
-        numbers = [Fraction(int(v.p), int(v.q)) for v in rest]  # type: ignore[union-attr]
+        least, *rest = map(exact_form, derived(made, question, _DERIVED_DIGITS))
+        numbers = [read_rational(v, "a weight") for v in rest]
         used = [
             Control(precise(h), numbers[k - len(others)], numbers[size * (k + 1) : size * (k + 2)])
             for k, h in enumerate(others)
@@ -226,7 +265,7 @@ class Experiments(Evidence):
         )
         return rest[:size], rest[size : size * (len(others) + 1)], least
 
-    def error_at(self, design: Design | str, f: Any, *shift: Any) -> Fraction:
+    def error_at(self, design: Design | str, f: IntegrandLike, *shift: Any) -> Fraction:
         """The real estimator's error at one shift, to 80 digits."""
         made, (a,) = read(design, f)
         integral = derived(made, lambda field, _: [true_integral(field, a.expr)], WORKING_DIGITS)[
@@ -234,16 +273,20 @@ class Experiments(Evidence):
         ].interval(WORKING_DIGITS)[0]
         fractions = [Fraction(int(u.numerator), int(u.denominator)) for u in shift]
         return (
-            as_fraction(estimate_at(sampler_of(made), precise(a), fractions, WORKING_DIGITS))
-            - integral
+            as_fraction(estimate_at(made.sampler, precise(a), fractions, WORKING_DIGITS)) - integral
         )
 
     def cdf(
-        self, design: Design | str, f: Any, places: Sequence[Any], *, replicates: int = 4000
+        self,
+        design: Design | str,
+        f: IntegrandLike,
+        places: Sequence[Any],
+        *,
+        replicates: int = 4000,
     ) -> list[Result]:
         """P[error <= w] at each place, against the share of replicates."""
         made, (a,) = read(design, f)
-        law = error_law(laws_of(made), a.expr)
+        law = error_law(made.laws, a.expr)
         errors = sample_errors(made, a, self.seed(), replicates * self.reach(1, 4))
         results = []
         for w in (Fraction(int(w.numerator), int(w.denominator)) for w in places):

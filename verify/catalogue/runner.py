@@ -7,23 +7,23 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import partial
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from proofs.errors import Undecided
 from verify import limits
 from verify.catalogue.claim import ALL, Claim, catalogue
 from verify.catalogue.evidence import Step
 from verify.catalogue.experiments import Experiments
-from verify.errors import InputError, UndecidedError, shorten
-from verify.language.syntax import unknown
+from verify.comparing.isolation import Lost, can_fork, isolated, within
+from verify.comparing.workers import Progress, in_order
+from verify.errors import InputError, UndecidedError, closest, shorten
 from verify.results.document import Result
-from verify.runs.isolation import can_fork, isolated, within
-from verify.runs.workers import Progress, in_order
+from verify.wording import phrase
 
 Status = Literal["holds", "corrected", "not_contradicted", "failed", "undecided"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ClaimResult:
     """A claim and its evidence.
 
@@ -41,6 +41,11 @@ class ClaimResult:
         ``all parameters``, or the instances that were tried.
     symbolic, numeric : tuple
         The steps of the derivation, and those of the run.
+
+    Examples
+    --------
+    >>> run_claims("bll04.example-1.weights").claims[0]
+    <ClaimResult: bll04.example-1.weights holds>
     """
 
     id: str
@@ -58,15 +63,36 @@ class ClaimResult:
     internal_error: bool = False
     """It failed since its code broke down, which says nothing about the statement."""
 
+    def __repr__(self) -> str:
+        return f"<ClaimResult: {self.id} {self.status}>"
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Verification(Result):
-    """The claims that were run; ``passed`` if none failed or is undecided."""
+    """The claims that were run. They print as a table, and show as one in a notebook.
+
+    Attributes
+    ----------
+    passed : bool
+        No claim failed or is undecided.
+    summary : mapping
+        How many claims ended in each way.
+    claims : tuple of ClaimResult
+
+    Examples
+    --------
+    >>> run_claims("bll04.example-1.weights")
+    <Verification: 1 claim, 0 corrected, 0 failed, 0 undecided>
+    """
 
     _command: ClassVar[str] = "verify"
     passed: bool
     summary: Mapping[str, int]
     claims: tuple[ClaimResult, ...]
+
+    def _headline(self) -> str:
+        counts = (f"{self.summary[key]} {key}" for key in ("corrected", "failed", "undecided"))
+        return f"{len(self.claims)} claim{'s' * (len(self.claims) != 1)}, {', '.join(counts)}"
 
 
 def select(patterns: Sequence[str]) -> list[Claim]:
@@ -78,11 +104,12 @@ def select(patterns: Sequence[str]) -> list[Claim]:
 
     for pattern in patterns:
         if not any(matches(name, pattern) for name in claims):
-            hint = str(unknown("claim", pattern, claims)).partition("; ")[2]
-            raise InputError(
-                f"no claim matches '{shorten(pattern)}'; "
-                f"{hint if 'mean' in hint[:15] else '`rqmc verify --list` shows the ids'}"
+            close = closest(pattern, claims)
+            listing = phrase(
+                command="`rqmc verify --list`", python="the command `rqmc verify --list`"
             )
+            hint = f"did you mean {close}?" if close else f"{listing} shows the ids"
+            raise InputError(f"no claim matches '{shorten(pattern)}'; {hint}")
     return [
         each
         for name, each in claims.items()
@@ -154,6 +181,14 @@ def _judge_by_id(name: str, thorough: bool, seed: int) -> ClaimResult:
     return judge(catalogue()[name], thorough, seed)
 
 
+def _settled(claim: Claim, outcome: ClaimResult | Lost, seconds: float) -> ClaimResult:
+    if outcome is Lost.CRASHED:
+        return _broke_down(claim, "it ended the process that ran it")
+    if outcome is Lost.TIMED_OUT:
+        return _result(claim, "undecided", f"it gave no answer within {seconds:g} seconds")
+    return outcome
+
+
 def run_claims(
     *patterns: str,
     thorough: bool = False,
@@ -167,29 +202,43 @@ def run_claims(
 
     Parameters
     ----------
+    *patterns : str
+        Ids, their first parts, or patterns with the wildcards * and ?.
+    seed : int
+        Each claim has streams of its own, whichever others are run.
     thorough : bool
         Widen the ranges of instances, and take more replicates.
     timeout : float, optional
         Seconds for one claim, after which it is undecided: 120, or 1,200 if thorough.
     jobs, executor
         Processes to start here, or an executor of your own. The results are the same.
+    progress : callable, optional
+        Called with the claims done, and their number.
+
+    Returns
+    -------
+    Verification
+
+    Raises
+    ------
+    InputError
+        If a pattern matches no claim.
 
     Examples
     --------
     >>> [claim.status for claim in run_claims("bll04.example-1.weights").claims]
     ['holds']
     """
-    claims, seed, jobs = (
-        select(patterns),
-        limits.checked_seed(seed),
-        limits.whole_number("the number of jobs", jobs, 1, 1024),
-    )
+    claims = select(patterns)
+    seed = limits.checked_seed(seed)
+    jobs = limits.whole_number("the number of jobs", jobs, 1, 1024)
     seconds = (1200 if thorough else 120) if timeout is None else timeout
     if not 0 < seconds <= 1e6:
         raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
-    names, one = [each.id for each in claims], partial(_judge_by_id, thorough=thorough, seed=seed)
-    outcomes: dict[int, Any] = {}
-    finished: Iterable[tuple[int, Any]]
+    names = [each.id for each in claims]
+    one = partial(_judge_by_id, thorough=thorough, seed=seed)
+    outcomes: dict[int, ClaimResult | Lost] = {}
+    finished: Iterable[tuple[int, ClaimResult | Lost]]
     if executor is None and (can_fork() or jobs > 1):
         finished = isolated(one, names, jobs, seconds)
     else:
@@ -198,15 +247,7 @@ def run_claims(
         outcomes[index] = outcome
         if progress:
             progress(len(outcomes), len(names))
-    results = []
-    for k, each in enumerate(claims):
-        if outcomes[k] == "crashed":
-            results.append(_broke_down(each, "it ended the process that ran it"))
-        elif outcomes[k] == "timed out":
-            late = f"it gave no answer within {seconds:g} seconds"
-            results.append(_result(each, "undecided", late))
-        else:
-            results.append(outcomes[k])
+    results = [_settled(each, outcomes[k], seconds) for k, each in enumerate(claims)]
     counts = Counter(result.status for result in results)
     summary = {
         "claims": len(results),

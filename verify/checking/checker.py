@@ -1,6 +1,5 @@
 """``check``: one report on a design."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from proofs.symmetry.conditions import conditions
@@ -10,19 +9,21 @@ from verify.checking.integrands import IntegrandCheck
 from verify.checking.quality import Quality
 from verify.checking.report import Check
 from verify.checking.structure import equal_weights, groups
-from verify.designs.description import Design, letter_of, notes
-from verify.designs.registry import laws_of
-from verify.designs.resolution import as_design, randomized
+from verify.designs.design import DesignLike
+from verify.designs.randomization import randomized
 from verify.errors import InputError, own_errors
-from verify.language.integrand import IntegrandLike, read_integrands
+from verify.integrands.integrand import Integrands
+from verify.reading.designs import as_design
+from verify.reading.integrands import read_integrands
+from verify.wording import integrand_option
 
 
 @own_errors()
 def check(
-    design: Design | str,
-    f: "IntegrandLike | Sequence[IntegrandLike] | None" = None,
+    design: DesignLike,
+    f: "Integrands | None" = None,
     *,
-    controls: "IntegrandLike | Sequence[IntegrandLike] | None" = None,
+    controls: "Integrands | None" = None,
     randomize: str | None = None,
     replicates: int = 10,
     full: bool = False,
@@ -33,13 +34,33 @@ def check(
 
     Parameters
     ----------
+    design : Design, text, path, array or data frame
     f, controls : one integrand or several
         For each f: its exact variance beside a run's, the gain over Monte Carlo, what equal
         weights lose, the coverage of Student intervals, and the controls' coefficients.
+    randomize : str, optional
+        The randomization for a fixed point set.
     replicates : int
         Of the Student interval whose coverage is checked.
     full : bool
         Also compute what would take long.
+    digits : int
+        Significant digits of each decimal.
+    seed : int
+        Of the runs.
+
+    Returns
+    -------
+    Check
+
+    Raises
+    ------
+    InputError
+        If an argument is bad. What is merely past a limit is listed in ``skipped``.
+
+    References
+    ----------
+    Ben-Ameur, L'Ecuyer and Lemieux (2004) for the conditions under which equal weights are optimal.
 
     Examples
     --------
@@ -48,21 +69,18 @@ def check(
     ('optimal', 'not_optimal')
     """
     given = as_design(design)
-    if letter := letter_of(given):
-        raise InputError(
-            f"check needs real points, so the size {letter} needs a value; `rqmc reference` gives "
-            "formulas"
-        )
+    n = given.require_size("check")
     random = randomized(given, randomize)
-    integrands, others = read_integrands(f, given.s), read_integrands(controls, given.s)
+    integrands = read_integrands(f, given.s)
+    others = read_integrands(controls, given.s)
     if others and not integrands:
-        raise InputError("a control needs an integrand to serve; add -f")
-    digits, seed = (
-        limits.whole_number("digits", digits, 1, limits.DIGITS),
-        limits.checked_seed(seed),
-    )
+        raise InputError(
+            f"a control needs an integrand to serve; add one, as in {integrand_option()}"
+        )
+    digits = limits.whole_number("digits", digits, 1, limits.DIGITS)
+    seed = limits.checked_seed(seed)
     replicates = limits.whole_number("the number of replicates", replicates, 2, 10_000)
-    laws = laws_of(random)
+    laws = random.laws
     verdict, decisions = equal_weights(laws, digits)
     quality = Quality(random, digits, full)
     reports = [
@@ -91,9 +109,9 @@ def check(
             "digits": digits,
         },
         seed=seed,
-        notes=notes(random),
+        notes=random.notes,
         design=str(random),
-        n=random.n,
+        n=n,
         s=random.s,
         unbiased=laws.uniform,
         group=group,
@@ -106,6 +124,7 @@ def check(
         findings=(),
         skipped=tuple(quality.skipped),
         _design=random,
+        _integrands=tuple(integrands),
         _decisions=decisions,
     )
     return replace(report, findings=tuple(findings(report)))

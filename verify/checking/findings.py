@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from verify.checking.report import Check, IntegrandReport
+from verify.wording import option, reference_call
 
 POOR_COVERAGE = 0.92
 """For a nominal 95%."""
@@ -17,12 +18,13 @@ def findings(report: Check) -> Iterator[str]:
         )
     if weights.weights == "not_optimal":
         yield (
-            "Equal weights are not optimal. Use `rqmc reference weights`, or a full lattice or net."
+            f"Equal weights are not optimal. Use {reference_call('weights')}, or a full lattice or "
+            "net."
         )
     elif weights.with_controls == "not_optimal":
         yield (
-            "With controls, equal coefficients are not optimal. `rqmc reference weights "
-            "--control H` gives one for each point."
+            "With controls, equal coefficients are not optimal. Given the controls, "
+            f"{reference_call('weights')} has one for each point."
         )
     if "distinct_points" in quality and quality["distinct_points"] < (fixed := quality["points"]):
         yield (
@@ -75,5 +77,5 @@ def _of_integrand(report: IntegrandReport) -> Iterator[str]:
     if report.controls and report.controls["monte_carlo"]["effect"] == "harms":
         yield (
             f"For {report.f}, the Monte Carlo coefficient harms: it does worse than no control. "
-            "Use --coefficient replicates."
+            f"Use {option('coefficient', 'replicates')}."
         )

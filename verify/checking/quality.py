@@ -2,153 +2,136 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeVar
 
-from proofs.arithmetic.values import Value
-from proofs.designs.design import Design as Laws
 from proofs.designs.scramble import Scramble
 from proofs.errors import Refusal, TooLarge
 from proofs.merit import discrepancy, p_alpha, t_value
 from proofs.merit.defects import defects
-from proofs.variance.covariance import covariance
-from proofs.variance.derivation import answer
+from proofs.point_sets import point_set
 from proofs.variance.gains import largest_gain
 from verify.checking.report import Skipped
-from verify.checking.structure import core
-from verify.designs.description import Design, kind_of, parts
-from verify.designs.point_sets import sobol
-from verify.designs.random_designs import iid, owen
-from verify.designs.registry import RANDOMIZATIONS, laws_of
-from verify.designs.resolution import unwrapped
-from verify.language.integrand import read_integrand
-from verify.references.merit import discrepancy_of, net_view, p_alpha_of
-from verify.results.number import exact, graded
+from verify.comparing.derivation import is_quick, variance_of
+from verify.designs.design import Design, PointSet
+from verify.designs.nets import sobol
+from verify.designs.owen import owen
+from verify.designs.strata import iid
+from verify.reading.integrands import read_integrand
+from verify.references.merit import discrepancy_of, p_alpha_of
+from verify.results.number import Number, exact, graded
+from verify.wording import option, reference_call
 
 T = TypeVar("T")
 BENCHMARKS = ("sobol_g", "bernoulli_product", "mc2")
-QUICK_EFFORT = 1 << 25
-"""Kernel values of the fast path: about a third of a second."""
-
-
-def is_quick(laws: Laws, coordinates: int) -> bool:
-    return (
-        laws.effort() * coordinates * (1 + coordinates // 8) + 30 * coordinates**2 <= QUICK_EFFORT
-    )
 
 
 class Quality:
     def __init__(self, design: Design, digits: int, full: bool) -> None:
-        self.design, self.digits, self.full = design, digits, full
+        self.design = design
+        self.digits = digits
+        self.full = full
         self.skipped: list[Skipped] = []
         self.t_value: int | None = None
         self.figures: dict[str, Any] = {}
-        inner = core(design)
-        if kind_of(inner) in RANDOMIZATIONS:
-            self._of_points(inner, parts(inner)[0])
+        if points := design.core.given_points:
+            self._of_points(points)
         self.figures["library"] = self._try(
-            "library integrands", "variance DESIGN -f NAME", self._library
+            "library integrands", reference_call("variance"), self._library
         )
 
     def _budget(self, whole: int, share: int) -> int:
         return whole if self.full else whole // share
 
-    def _try(self, item: str, quantity: str, compute: Callable[[], T]) -> T | None:
+    def _try(self, item: str, call: str, compute: Callable[[], T]) -> T | None:
         try:
             return compute()
         except Refusal as reason:
-            remedy = (
-                "use fewer points or coordinates"
-                if self.full
-                else f"--full, or rqmc reference {quantity}"
-            )
+            remedy = f"{option('full', True)}, or {call}"
+            if self.full:
+                remedy = "use fewer points or coordinates"
             self.skipped.append(Skipped(item, str(reason), remedy))
             return None
 
-    def _of_points(self, randomized: Design, points: Design) -> None:
-        own, laws, figures = laws_of(points), laws_of(randomized), self.figures
-        if randomized is not self.design:
-            figures["inner_points"] = str(points)
-        if found := self._try("repeated points", "points DESIGN", lambda: defects(own)):
-            figures["points"], figures["distinct_points"] = points.n, found.distinct_points
-            figures["collapsed_coordinates"] = [
-                {"coordinate": j + 1, "distinct_values": count}
-                for j, count in enumerate(found.distinct_values)
-                if count < found.distinct_points
-            ]
-            figures["equal_coordinates"] = [[a + 1, b + 1] for a, b in found.twins]
-        is_lattice = kind_of(randomized) == "shift" and laws.coset and kind_of(points) != "net"
-        if not is_lattice and kind_of(points) != "halton" and (view := net_view(points)):
-            budget = self._budget(t_value.BUDGET, 100)
-            self.t_value = self._try(
-                "t-value", "t-value DESIGN", lambda: t_value.t_value(*view, range(points.s), budget)
-            )
-            figures["base"], figures["projections"] = view[1], []
-            for order in range(2, min(points.s, 4)):
-                worst = self._try(
-                    f"t-values of projections on {order} coordinates",
-                    f"t-value DESIGN --order {order}",
-                    lambda order=order: t_value.worst_projection(*view, order, budget),  # type: ignore[misc]
-                )
-                if worst:
-                    figures["projections"].append(
-                        {
-                            "order": order,
-                            "t_value": worst[0],
-                            "coordinates": [j + 1 for j in worst[1]],
-                        }
-                    )
-        kernel_budget = self._budget(p_alpha.BUDGET, 256)
-        if merit := self._try(
-            "P_2",
-            "p-alpha DESIGN",
-            lambda: p_alpha_of(randomized, 2, Fraction(1), self.digits, kernel_budget),
-        ):
-            figures["p_alpha"] = {"alpha": 2, "weight": "1", "basis": merit[1], "value": merit[0]}
-        figures["discrepancies"] = {
+    def _of_points(self, points: PointSet) -> None:
+        inner = self.design.core
+        if inner is not self.design:
+            self.figures["inner_points"] = str(points)
+        self._repeats(points.modulo_one())
+        if inner.has_t_value and (view := points.modulo_one().net_view()):
+            self._t_values(*view)
+        budget = self._budget(p_alpha.BUDGET, 256)
+        merit = partial(p_alpha_of, inner, 2, Fraction(1), self.digits, budget)
+        if found := self._try("P_2", reference_call("p-alpha"), merit):
+            value, basis = found
+            self.figures["p_alpha"] = {"alpha": 2, "weight": "1", "basis": basis, "value": value}
+        budget = self._budget(discrepancy.BUDGET, 256)
+        self.figures["discrepancies"] = {
             kind: self._try(
                 f"{kind} discrepancy",
-                f"discrepancy DESIGN --kind {kind}",
-                lambda kind=kind: exact(
-                    discrepancy_of(unwrapped(points), kind, self._budget(discrepancy.BUDGET, 256)),
-                    self.digits,
-                ),  # type: ignore[misc]
+                reference_call("discrepancy", kind=kind),
+                partial(discrepancy_of, points, kind, self.digits, budget),
             )
             for kind in discrepancy.KINDS
         }
-        if isinstance(laws, Scramble) and randomized is self.design:
-            figures["largest_gain"] = self._try(
-                "largest gain", "gains DESIGN", lambda: self._largest_gain(laws)
-            )
+        if isinstance(self.design.laws, Scramble):
+            gain = partial(self._largest_gain, self.design.laws)
+            self.figures["largest_gain"] = self._try("largest gain", reference_call("gains"), gain)
 
-    def _largest_gain(self, laws: Scramble) -> Any:
-        if not (self.full or laws.coset or is_quick(laws, laws.s)):
+    def _repeats(self, points: PointSet) -> None:
+        find = partial(defects, points.exact_points)
+        if (found := self._try("repeated points", reference_call("points"), find)) is None:
+            return
+        self.figures["points"] = points.n
+        self.figures["distinct_points"] = found.distinct_points
+        self.figures["collapsed_coordinates"] = [
+            {"coordinate": j + 1, "distinct_values": count}
+            for j, count in enumerate(found.distinct_values)
+            if count < found.distinct_points
+        ]
+        self.figures["equal_coordinates"] = [[a + 1, b + 1] for a, b in found.twins]
+
+    def _t_values(self, net: point_set.PointSet, base: int) -> None:
+        budget = self._budget(t_value.BUDGET, 100)
+        whole = partial(t_value.t_value, net, base, range(net.s), budget)
+        self.t_value = self._try("t-value", reference_call("t-value"), whole)
+        self.figures["base"] = base
+        self.figures["projections"] = []
+        for order in range(2, min(net.s, 4)):
+            worst = self._try(
+                f"t-values of projections on {order} coordinates",
+                reference_call("t-value", order=order),
+                partial(t_value.worst_projection, net, base, order, budget),
+            )
+            if worst:
+                t, axes = worst
+                row = {"order": order, "t_value": t, "coordinates": [j + 1 for j in axes]}
+                self.figures["projections"].append(row)
+
+    def _largest_gain(self, laws: Scramble) -> Number:
+        if not (self.full or laws.coset or is_quick(self.design, laws.s)):
             raise TooLarge("it needs all pairs of points")
         return exact(largest_gain(laws, self._budget(t_value.BUDGET, 100)), self.digits)
 
-    def _library(self) -> list[dict[str, Any]]:
-        n, s = self.design.n, self.design.s
-        like = owen(sobol((n * 3 // 2).bit_length() - 1, s)) if s <= 256 or self.full else None
-        if like is None or not (
-            self.full or (is_quick(laws_of(self.design), s) and is_quick(laws_of(like), s))
-        ):
-            raise TooLarge(f"they need too many kernel values at {n} points in {s} dimensions")
-
-        def variance(design: Design, name: str) -> Value:
-            f = read_integrand(name, s).expr
-            return answer(
-                lambda field, laws: [covariance(field, laws, f, f)], laws_of(design), self.digits
-            )[0]
-
+    def _library(self) -> list[dict[str, object]]:
+        n = self.design.count
+        s = self.design.s
+        too_large = TooLarge(f"they need too many kernel values at {n} points in {s} dimensions")
+        if not self.full and (s > 256 or not is_quick(self.design, s)):
+            raise too_large
+        like = owen(sobol((n * 3 // 2).bit_length() - 1, s))
+        if not (self.full or is_quick(like, s)):
+            raise too_large
         rivals = {
             "variance": self.design,
             "monte_carlo_variance": iid(n, s),
             "sobol_variance": like,
         }
-        return [
-            {
-                "f": name,
-                "sobol": str(like),
-                **{key: graded(variance(d, name), self.digits) for key, d in rivals.items()},
-            }
-            for name in BENCHMARKS
-        ]
+        rows = []
+        for name in BENCHMARKS:
+            f = read_integrand(name, s)
+            row: dict[str, object] = {"f": name, "sobol": str(like)}
+            for key, design in rivals.items():
+                row[key] = graded(variance_of(design, f, self.digits), self.digits)
+            rows.append(row)
+        return rows

@@ -2,18 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal
+from os import PathLike
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from proofs.symmetry.equal_weights import Decision
-from verify.designs.description import Design
-from verify.results.document import Result
+from verify import limits
+from verify.comparing.charts import points_chart, variance_chart
+from verify.comparing.variance_run import Run
+from verify.designs.design import Design
+from verify.errors import shorten
+from verify.integrands.integrand import Integrand
+from verify.results.document import Result, attached
 from verify.results.number import Number
-from verify.runs.variance_run import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Verdict = Literal["optimal", "not_optimal", "undecided"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Group:
     """The points are ``offset`` plus the group, each ``multiplicity`` times."""
 
@@ -25,8 +33,12 @@ class Group:
     """None if the points are the group itself, and not another coset."""
     multiplicity: int
 
+    def __repr__(self) -> str:
+        kind = "coset of a group" if self.offset else "group"
+        return f"<Group: {kind} under {self.operation}, invariants {shorten(self.invariants)}>"
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Witness:
     """An integrand on which these weights (and per-point coefficients) beat equal ones."""
 
@@ -40,6 +52,9 @@ class Witness:
     optimal: bool
     """False for a large design, where weight is only moved between two points."""
 
+    def __repr__(self) -> str:
+        return f"<Witness: for {shorten(self.f)}, other weights save {self.saved._gist()}>"
+
 
 @dataclass(frozen=True)
 class Certificate:
@@ -47,7 +62,7 @@ class Certificate:
     covers: str
     """``with_controls``, which includes the other, or ``weights``."""
     statement: str
-    permutations: tuple[tuple[int, ...], ...] | None
+    permutations: tuple[tuple[int, ...], ...] | None = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -77,7 +92,7 @@ class IntegrandReport:
     optimal_weights_variance: Number | None = None
     equal_weights_loss: Number | None = None
     coverage: Mapping[str, Any] | None = None
-    controls: Mapping[str, Any] | None = None
+    controls: Mapping[str, Any] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -87,9 +102,34 @@ class Skipped:
     remedy: str
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Check(Result):
-    """What holds for a design. ``findings`` lists what is adverse, in plain words."""
+    """What holds for a design. It prints as a report, and shows as one in a notebook.
+
+    Attributes
+    ----------
+    unbiased : bool
+        Whether each point is uniform.
+    group, other_group
+        The group structure of the points, or None.
+    equal_weights
+        The verdicts ``weights`` and ``with_controls``, with a certificate or a witness.
+    t_value : int or None
+    quality : mapping
+        Figures of merit.
+    integrands : tuple
+        For each integrand, its exact variance beside a run's.
+    findings : tuple of str
+        What is adverse, in plain words.
+    skipped : tuple
+        What was left out, why, and how to get it.
+
+    Examples
+    --------
+    >>> import verify
+    >>> verify.check("owen(sobol(4, 2))")
+    <Check: owen(sobol(4, 2)): unbiased, equal weights optimal, 0 findings>
+    """
 
     _command: ClassVar[str] = "check"
     design: str
@@ -107,8 +147,9 @@ class Check(Result):
     integrands: tuple[IntegrandReport, ...]
     findings: tuple[str, ...]
     skipped: tuple[Skipped, ...]
-    _design: Design = field(repr=False)
-    _decisions: tuple[Decision, Decision] = field(repr=False)
+    _design: Design = attached()
+    _integrands: tuple[Integrand, ...] = attached()
+    _decisions: tuple[Decision, Decision] = attached()
 
     @property
     def agrees(self) -> bool | None:
@@ -117,4 +158,36 @@ class Check(Result):
         return False if False in verdicts else None if None in verdicts else True
 
     def to_json(self) -> dict[str, Any]:
+        """The document that ``--json`` prints."""
         return {**super().to_json(), "agrees": self.agrees}
+
+    def _headline(self) -> str:
+        bias = "unbiased" if self.unbiased else "biased"
+        weights = self.equal_weights.weights.replace("_", " ")
+        findings = f"{len(self.findings)} finding{'s' * (len(self.findings) != 1)}"
+        return f"{shorten(self.design)}: {bias}, equal weights {weights}, {findings}"
+
+    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
+        """The picture that ``--plot`` draws: each integrand's variance against n.
+
+        With no integrand it shows the points of one replicate.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            Also save it there, as .png, .svg or .pdf.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import verify
+        >>> verify.check("lhs(8, 1)", "x1").plot().axes[0].get_ylabel()
+        'variance'
+        """
+        seed = self.seed or limits.DEFAULT_SEED
+        if not self._integrands:
+            return self._draw(points_chart(self._design, seed), path)
+        return self._draw(variance_chart([(self._design, f) for f in self._integrands], seed), path)

@@ -5,21 +5,20 @@ from math import prod
 import numpy as np
 
 from proofs.designs.design import Design as Laws
-from proofs.designs.randomization import DigitalRandomization, Randomization
-from proofs.point_sets.groups import Coset, additive_coset, digital_coset, independent_generators
+from proofs.designs.randomization import Randomization
+from proofs.point_sets.groups import Coset, independent_generators
 from proofs.point_sets.point_set import Net, PointSet
 from proofs.symmetry import equal_weights as decided
 from proofs.symmetry.recheck import certificate_holds, witness_holds
 from proofs.symmetry.witness import Witness as Found
 from verify.checking.report import Certificate, Check, EqualWeights, Group, Verdict, Witness
-from verify.designs.description import Design, kind_of, parts
-from verify.designs.registry import laws_of
-from verify.designs.resolution import own_bases
-from verify.errors import own_errors
-from verify.language.symbolic import notation
+from verify.designs.design import Design
+from verify.errors import InputError, own_errors, shorten
+from verify.integrands.symbolic import notation
 from verify.results.number import exact
 
 _LISTED_UP_TO = 4096
+_SEARCHED_UP_TO = 1 << 22
 
 _STATEMENTS = {
     "permutations": (
@@ -38,28 +37,15 @@ _STATEMENTS = {
 }
 
 
-def core(design: Design) -> Design:
-    """The design inside any mirrors and folds."""
-    return core(parts(design)[0]) if kind_of(design) in ("antithetic", "baker") else design
-
-
 def groups(design: Design) -> tuple[Group | None, Group | None]:
     """Under the addition that the randomization respects; and if there is none, under the other."""
-    laws = laws_of(core(design))
+    laws = design.core.laws
     if not isinstance(laws, Randomization):
         return None, None
     if laws.coset:
         return _group(laws.points, laws.coset), None
-    points = parts(core(design))[0]
-    own = laws_of(points)
-    if own.n * own.s > 1 << 22 or kind_of(core(design)) == "copies":
-        return None, None
-    other = (
-        additive_coset(own)
-        if isinstance(laws, DigitalRandomization)
-        else digital_coset(own, own_bases(points)[0])
-    )
-    return None, _group(own, other) if other else None
+    other = design.core.other_coset() if laws.n * laws.s <= _SEARCHED_UP_TO else None
+    return None, _group(laws.points, other) if other else None
 
 
 def _group(points: PointSet, coset: Coset) -> Group:
@@ -109,48 +95,77 @@ def _holds(laws: Laws, decisions: tuple[decided.Decision, decided.Decision]) -> 
     )
 
 
+def _is_quick_to_recheck(laws: Laws, first: decided.Decision) -> bool:
+    if laws.n <= 256:
+        return True
+    direct = laws.transitive or isinstance(first, Found)
+    return isinstance(laws, Randomization) and laws.n * laws.s <= 1 << 20 and direct
+
+
+def _verdict(decision: decided.Decision) -> Verdict:
+    if isinstance(decision, Found):
+        return "not_optimal"
+    return "optimal" if isinstance(decision, decided.Certificate) else "undecided"
+
+
+def _certificate(laws: Laws, decision: decided.Decision, covers: str) -> Certificate | None:
+    if not isinstance(decision, decided.Certificate):
+        return None
+    moves = None
+    if decision.permutations and laws.n <= _LISTED_UP_TO:
+        moves = tuple(tuple(move.tolist()) for move in decision.permutations)
+    return Certificate(decision.kind, covers, _STATEMENTS[decision.kind], moves)
+
+
 def equal_weights(
     laws: Laws, digits: int
 ) -> tuple[EqualWeights, tuple[decided.Decision, decided.Decision]]:
-    decisions = decided.decide(laws)
-    quick = laws.n <= 256 or (
-        isinstance(laws, Randomization)
-        and laws.n * laws.s <= 1 << 20
-        and (laws.transitive or isinstance(decisions[0], Found))
+    plain, controlled = decided.decide(laws)
+    quick = _is_quick_to_recheck(laws, plain)
+    if quick and not _holds(laws, (plain, controlled)):
+        plain = controlled = decided.Undecidable("the evidence that was found failed its recheck")
+    witness = _witness(plain, digits)
+    control_witness = witness if controlled is plain else _witness(controlled, digits)
+    reasons = [each.reason for each in (plain, controlled) if isinstance(each, decided.Undecidable)]
+    report = EqualWeights(
+        weights=_verdict(plain),
+        with_controls=_verdict(controlled),
+        certificate=_certificate(laws, controlled, "with_controls")
+        or _certificate(laws, plain, "weights"),
+        witness=witness or control_witness,
+        control_witness=control_witness,
+        reason=reasons[0] if reasons else None,
+        rechecked=quick and len(reasons) < 2,
     )
-    if quick and not _holds(laws, decisions):
-        decisions = (decided.Undecidable("the evidence that was found failed its recheck"),) * 2
-    verdicts: list[Verdict] = [
-        "not_optimal"
-        if isinstance(each, Found)
-        else "optimal"
-        if isinstance(each, decided.Certificate)
-        else "undecided"
-        for each in decisions
-    ]
-    certificate = None
-    for covers, each in zip(("weights", "with_controls"), decisions):
-        if isinstance(each, decided.Certificate):
-            listed = each.permutations and laws.n <= _LISTED_UP_TO
-            moves = tuple(tuple(move.tolist()) for move in each.permutations) if listed else None
-            certificate = Certificate(each.kind, covers, _STATEMENTS[each.kind], moves)
-    plain = _witness(decisions[0], digits)
-    controlled = plain if decisions[1] is decisions[0] else _witness(decisions[1], digits)
-    reason = next(
-        (each.reason for each in decisions if isinstance(each, decided.Undecidable)), None
-    )
-    checked = quick and set(verdicts) != {"undecided"}
-    return EqualWeights(
-        verdicts[0], verdicts[1], certificate, plain or controlled, controlled, reason, checked
-    ), decisions
+    return report, (plain, controlled)
 
 
 @own_errors()
 def recheck(result: Check) -> bool:
     """Recheck the certificates and witnesses of a ``check``, without the search that found them.
 
-    False if there is no evidence, since an undecided verdict is no pass.
+    Parameters
+    ----------
+    result : Check
+
+    Returns
+    -------
+    bool
+        False also if there is no evidence, since an undecided verdict is no pass.
+
+    Raises
+    ------
+    InputError
+        If the argument is no result of ``check``.
+
+    Examples
+    --------
+    >>> import verify
+    >>> recheck(verify.check("shift(points([0, 1/4, 1/2]))"))
+    True
     """
+    if not isinstance(result, Check):
+        raise InputError(f"recheck takes the result of check, not {shorten(repr(result))}")
     if all(isinstance(each, decided.Undecidable) for each in result._decisions):
         return False
-    return _holds(laws_of(result._design), result._decisions)
+    return _holds(result._design.laws, result._decisions)

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from verify.auditing.adapters import files_of, option_value
 from verify.auditing.auditor import audit
 from verify.command import output
-from verify.designs.resolution import as_design
+from verify.command.status import Status
+from verify.command.writing import write_atomically
+from verify.comparing.charts import projection_chart
 from verify.errors import InputError, shorten
-from verify.files.ledger import note_path
-from verify.files.text import write_atomically
+from verify.reading.designs import as_design
+from verify.reading.ledger import note_path
+from verify.reading.samplers import files_of, option_value
 from verify.rendering import references
 from verify.rendering.blocks import Block, Line
 from verify.rendering.junit import junit, of_audit
@@ -44,13 +46,7 @@ def run(
     if junit_path:
         write_atomically(junit_path, junit("rqmc audit", of_audit(result)))
     if page_path:
-        from verify.rendering import plots
-        from verify.rendering.page import page
-
         blocks: list[Block] = [*references.audit(result), *map(Line, result.notes)]
-        blocks += [
-            plots.picture(plots.projection_plot(points), "The first replicate.")
-            for points in result._first
-        ]
-        write_atomically(page_path, page("Sampler audit", blocks))
-    return 0 if result.passed else 1
+        blocks += [projection_chart(points, "The first replicate.") for points in result._first]
+        output.write_page(page_path, "Sampler audit", blocks)
+    return Status.DONE if result.passed else Status.NOT_CONFIRMED

@@ -13,12 +13,12 @@ from verify.batches.saved import differences, read_saved
 from verify.command import output
 from verify.command.signals import Stopped
 from verify.command.status import Status
+from verify.command.writing import write_atomically
+from verify.comparing.workers import workers
 from verify.errors import InputError
-from verify.files.ledger import ledger, located, note_path
-from verify.files.text import write_atomically
+from verify.reading.ledger import ledger, located, note_path
 from verify.rendering.blocks import Line
 from verify.results.document import envelope
-from verify.runs.workers import workers
 
 
 def run(

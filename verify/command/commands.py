@@ -6,7 +6,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option, Typer
 
+from verify import __version__
 from verify.command import options as shared
+from verify.command.tables import Command, with_quantity_flags
 
 app = Typer(
     help="Exact reference values and machine checks for randomized quasi-Monte Carlo.",
@@ -22,9 +24,7 @@ _DESIGN_HELP = 'Such as "owen(sobol(10, 4))", or the path of a point file.'
 
 def _version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        sys.stdout.write(f"rqmc-verify {version('rqmc-verify')}\n")
+        sys.stdout.write(f"rqmc-verify {__version__}\n")
         raise Exit
 
 
@@ -85,7 +85,7 @@ def verify(
     )
 
 
-@app.command()
+@app.command(cls=Command)
 def check(
     designs: Annotated[
         list[str],
@@ -136,14 +136,14 @@ def check(
     )
 
 
-@app.command()
+@app.command(cls=Command)
+@with_quantity_flags
 def reference(
     quantity: Annotated[
         str | None,
         Argument(
             metavar="QUANTITY",
-            help="mean, variance, covariance, weights, beta, anova, gains, expansion, moment, cdf, "
-            "quantile, distribution, coverage, t-value, p-alpha, discrepancy or points.",
+            help="{quantities}.",
         ),
     ] = None,
     designs: Annotated[list[str] | None, Argument(metavar="DESIGN...", help=_DESIGN_HELP)] = None,
@@ -151,26 +151,6 @@ def reference(
     control: shared.Controls = None,
     digits: shared.Digits = 20,
     randomize: shared.Randomize = None,
-    order: Annotated[
-        int | None, Option(metavar="K", help="For expansion, moment and t-value.")
-    ] = None,
-    at: Annotated[
-        str | None, Option(metavar="X", help="For cdf, an error; for quantile, a probability.")
-    ] = None,
-    beta: Annotated[
-        str | None, Option(metavar="B1,B2", help="For variance: the controls' coefficients.")
-    ] = None,
-    replicates: Annotated[int | None, Option(metavar="R", help="For coverage.")] = None,
-    level: shared.Level = None,
-    samples: Annotated[
-        int | None, Option(metavar="N", help="Replicates to draw where the law is not known.")
-    ] = None,
-    alpha: Annotated[int | None, Option(metavar="A", help="For p-alpha; 2 by default.")] = None,
-    weight: Annotated[str | None, Option(metavar="G", help="For p-alpha; 1 by default.")] = None,
-    kind: Annotated[
-        str | None,
-        Option("--kind", metavar="KIND", help="For discrepancy: CD (default), WD, MD or L2-star."),
-    ] = None,
     n: shared.FilePoints = None,
     s: shared.FileDimension = None,
     snap: shared.Snap = True,
@@ -196,21 +176,11 @@ def reference(
     scheduler: shared.Scheduler = None,
     seed: shared.Seed = 0,
     json: shared.Json = False,
+    **options: Any,
 ) -> None:
     """Give an exact or certified value, or a batch of them."""
     from verify.errors import InputError
 
-    options: dict[str, Any] = {
-        "order": order,
-        "at": at,
-        "beta": beta,
-        "replicates": replicates,
-        "level": level,
-        "samples": samples,
-        "alpha": alpha,
-        "weight": weight,
-        "kind": kind,
-    }
     options |= {"controls": control, "randomize": randomize}
     if cases or recheck:
         from verify.command import batching
@@ -257,7 +227,7 @@ def reference(
     )
 
 
-@app.command()
+@app.command(cls=Command)
 def estimate(
     design: Annotated[str, Argument(metavar="DESIGN", help=_DESIGN_HELP)],
     f: shared.Integrands = None,
@@ -297,6 +267,10 @@ def estimate(
     difference_control: Annotated[
         bool, Option("--difference-control", help="Add Y - f as a control.")
     ] = False,
+    weights: Annotated[
+        str | None,
+        Option(metavar="W1,W2", help='One for each point, with the sum 1; or "optimal".'),
+    ] = None,
     randomize: shared.Randomize = None,
     n: shared.FilePoints = None,
     s: shared.FileDimension = None,
@@ -324,6 +298,7 @@ def estimate(
         "condition_on": condition_on,
         "conditional": conditional,
         "difference_control": difference_control,
+        "weights": weights,
         "randomize": randomize,
         "seed": seed,
     }
@@ -334,7 +309,7 @@ def estimate(
     )
 
 
-@app.command()
+@app.command(cls=Command)
 def audit(
     sampler: Annotated[
         str,

@@ -3,10 +3,10 @@
 from typing import Any
 
 from verify.command import output
+from verify.comparing.workers import workers
 from verify.estimation.estimator import estimate
-from verify.language.design_reader import read_designs
+from verify.reading.designs import read_designs
 from verify.rendering import references
-from verify.runs.workers import workers
 
 
 def run(

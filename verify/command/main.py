@@ -10,6 +10,7 @@ from verify.command.commands import app
 from verify.command.signals import Stopped, stopping_on_signals
 from verify.command.status import Status
 from verify.command.streams import guarded_streams
+from verify.wording import command_line
 
 
 def main() -> None:
@@ -32,10 +33,10 @@ def _report(message: str, status: Status = Status.BAD_INPUT) -> int:
 
 def _run() -> int:
     from verify.errors import RqmcError, UndecidedError, internal_error, own_errors, shorten
-    from verify.files.ledger import ledger
+    from verify.reading.ledger import ledger
 
     try:
-        with stopping_on_signals(), own_errors(), ledger():
+        with stopping_on_signals(), command_line(), own_errors(), ledger():
             app(prog_name="rqmc")
     except SystemExit as end:
         return int(end.code or 0)

@@ -20,7 +20,7 @@ Randomize: TypeAlias = Annotated[
     Option(
         "--randomize",
         metavar="NAME",
-        help="For fixed points: shift, digital_shift, digit_permutation, linear_scramble or owen.",
+        help="For fixed points: {randomizations}.",
     ),
 ]
 Level: TypeAlias = Annotated[

@@ -11,12 +11,12 @@ from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
-from rich.text import Text
 
+from verify.command.writing import check_writable, is_same_file, write_atomically
 from verify.errors import InputError
-from verify.files.text import check_writable, is_same_file
 from verify.rendering.blocks import Block
-from verify.rendering.terminal import renderables
+from verify.rendering.terminal import as_lines
+from verify.results.charts import Chart
 
 _PIPED_WIDTH = 120
 _QUIET_SECONDS = 2
@@ -29,10 +29,7 @@ def show(blocks: Iterable[Block]) -> None:
         markup=False,
         width=None if sys.stdout.isatty() else _PIPED_WIDTH,
     )
-    for renderable in renderables(blocks):
-        with console.capture() as captured:
-            console.print(renderable, soft_wrap=isinstance(renderable, Text))
-        sys.stdout.write("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
+    sys.stdout.writelines(line + "\n" for line in as_lines(blocks, console))
 
 
 def show_json(document: Any) -> None:
@@ -85,3 +82,22 @@ def progress(what: str) -> Iterator[Callable[[int, int], None]]:
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+def check_plot(path: Path | None) -> None:
+    if path:
+        from verify.rendering.plots import picture_format
+
+        picture_format(path)
+
+
+def write_plot(path: Path, chart: Chart) -> None:
+    from verify.rendering import plots
+
+    write_atomically(path, plots.saved(plots.drawn(chart), plots.picture_format(path)))
+
+
+def write_page(path: Path, title: str, blocks: Iterable[Block]) -> None:
+    from verify.rendering.page import page
+
+    write_atomically(path, page(title, blocks))

@@ -5,64 +5,52 @@ from pathlib import Path
 from typing import Any
 
 from verify.command import output
-from verify.designs.resolution import randomized
+from verify.command.status import Status
+from verify.comparing.charts import variance_chart
 from verify.errors import InputError
-from verify.files.text import write_atomically
-from verify.language.design_reader import read_designs
-from verify.language.integrand import read_integrand
-from verify.references.quantities import quantity_named, reference
+from verify.reading.designs import FileOptions, read_designs
+from verify.references import moments
+from verify.references.quantities import quantity_named
+from verify.references.reference import charter, reference
+from verify.references.request import Quantity, Request
 from verify.rendering import references
+from verify.results.charts import Chart
 from verify.results.document import envelope
-
-_OF_THE_LAW = ("distribution", "cdf", "quantile", "moment", "coverage")
 
 
 def run(
-    quantity: str,
+    name: str,
     texts: Sequence[str],
     integrands: list[str],
-    file_options: dict[str, Any],
+    file_options: FileOptions,
     options: dict[str, Any],
     plot_path: Path | None,
     as_json: bool,
 ) -> int:
-    quantity = quantity_named(quantity)
+    asked = quantity_named(name)
     designs = read_designs(texts, file_options)
+    output.check_outputs(plot_path)
+    output.check_plot(plot_path)
     if plot_path:
-        from verify.rendering import plots
-
-        output.check_outputs(plot_path)
-        plots.picture_format(plot_path)
-        if quantity != "variance" and (quantity not in (*_OF_THE_LAW, "points") or len(texts) > 1):
-            raise InputError(
-                "--plot draws variance for any number of designs, and for one design points, "
-                f"{', '.join(_OF_THE_LAW)}"
-            )
-    results = [reference(quantity, design, integrands, **options) for design in designs]
+        charter(asked)
+        if len(designs) > 1 and asked is not moments.variance:
+            raise InputError(f"--plot draws {asked.name} for one design, and variance for several")
+    results = [reference(asked.name, design, integrands, **options) for design in designs]
     output.tell(*(note for result in results for note in result.notes))
     if not as_json:
         output.show(block for result in results for block in references.reference(result))
     elif len(results) == 1:
         output.show_json(results[0].to_json())
     else:
-        output.show_json(
-            {
-                **envelope("reference", {"designs": list(texts)}),
-                "designs": [result.to_json() for result in results],
-            }
-        )
+        documents = [result.to_json() for result in results]
+        output.show_json({**envelope("reference", {"designs": list(texts)}), "designs": documents})
     if plot_path:
-        random, seed = (
-            [randomized(design, options["randomize"]) for design in designs],
-            options["seed"],
-        )
-        if quantity == "points":
-            figure = plots.projection_plot(
-                (random if options["randomize"] else designs)[0].sample(seed=seed)[0]
-            )
-        elif quantity == "variance":
-            figure = plots.variance_plot(random, integrands, seed)
-        else:
-            figure = plots.law_plot(random[0], read_integrand(integrands[0], random[0].s), seed)
-        write_atomically(plot_path, plots.saved(figure, plots.picture_format(plot_path)))
-    return int(any((result.details.get("run") or {}).get("agrees") is False for result in results))
+        output.write_plot(plot_path, _chart(asked, [result._request for result in results]))
+    runs = [result.details.get("run") or {} for result in results]
+    return Status.NOT_CONFIRMED if any(run.get("agrees") is False for run in runs) else Status.DONE
+
+
+def _chart(asked: Quantity, requests: Sequence[Request]) -> Chart:
+    if len(requests) == 1:
+        return charter(asked)(requests[0])
+    return variance_chart([(request.design, request.f) for request in requests], requests[0].seed)

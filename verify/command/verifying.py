@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from verify.catalogue.charts import paper_charts
 from verify.catalogue.runner import run_claims, select
 from verify.command import output
 from verify.command.status import Status
-from verify.files.text import write_atomically
+from verify.command.writing import write_atomically
+from verify.comparing.workers import workers
 from verify.rendering import claims
 from verify.rendering.junit import junit, of_claims
 from verify.results.document import envelope
-from verify.runs.workers import workers
 
 
 def list_claims(patterns: Sequence[str], as_json: bool) -> int:
@@ -47,19 +48,13 @@ def run(
     if as_json:
         output.show_json(result.to_json())
     else:
-        output.show(claims.single(result) if len(result.claims) == 1 else claims.overview(result))
+        output.show(claims.results(result))
     if junit_path:
         write_atomically(junit_path, junit("rqmc verify", of_claims(result)))
     if page_path:
-        from verify.rendering.page import page
-        from verify.rendering.paper_figures import paper_figures
-
-        figures = paper_figures(
-            {claim.id.partition(".")[0] for claim in result.claims}, options["seed"]
-        )
-        write_atomically(
-            page_path, page("Published results, derived and run", claims.report(result, figures))
-        )
+        papers = {claim.id.partition(".")[0] for claim in result.claims}
+        blocks = claims.report(result, paper_charts(papers, options["seed"]))
+        output.write_page(page_path, "Published results, derived and run", blocks)
     failed = [claim for claim in result.claims if claim.status == "failed"]
     if failed and all(claim.internal_error for claim in failed):
         return Status.INTERNAL_ERROR

@@ -1,1 +1,1 @@
-"""Descriptions of designs, and the registry that hands them to both witnesses."""
+"""One class for each family of designs. The registry finds each file here by itself."""

@@ -1,19 +1,22 @@
 """Checks on the arguments of the design constructors."""
 
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
-import numpy as np
 import sympy as sp
 
 from numerics.randomness.sources import digits_in_a_word
 from verify import limits
 from verify.errors import InputError, shorten
+from verify.sequences import as_list
 
 Size: TypeAlias = int | str | sp.Symbol
+Count: TypeAlias = int | sp.Expr
+"""A number of points or of cells, or an expression in a letter that stands for one."""
+C = TypeVar("C", int, Count)
 
 
-def size(name: str, value: object) -> Any:
+def size(name: str, value: object) -> int | sp.Symbol:
     """A number of points or cells, or a letter that stands for one."""
     if isinstance(value, str | sp.Symbol):
         letter = str(value)
@@ -26,7 +29,7 @@ def size(name: str, value: object) -> Any:
     return limits.whole_number(name, value, 1, limits.POINTS)
 
 
-def point_count(count: Any) -> Any:
+def point_count(count: C) -> C:
     if isinstance(count, int) and count > limits.POINTS:
         raise InputError(
             f"the design has about 2^{count.bit_length() - 1} points, and the limit is 2^32"
@@ -54,18 +57,28 @@ def digit_count(base: int, value: object) -> int:
     )
 
 
+def sole_prime(number: int) -> int | None:
+    """The prime of which the number is a power, if it may be a base."""
+    primes = sp.sieve.primerange(min(limits.LARGEST_BASE, number) + 1)
+    first = next((int(p) for p in primes if number % p == 0), None)
+    return first if first and pow(first, number.bit_length(), number) == 0 else None
+
+
+def at_size(count: Count, size: int) -> int:
+    """The count with ``size`` for its letter."""
+    if isinstance(count, int):
+        return count
+    return int(count.xreplace(dict.fromkeys(count.free_symbols, sp.Integer(size))))
+
+
 def listed(name: str, value: object) -> list[Any]:
-    if not is_list(value) or not len(value):  # type: ignore[arg-type]
+    """The entries of a list, an array, a series or a data frame."""
+    entries = as_list(value)
+    if not entries:
         raise InputError(
             f"{name} must be a list in square brackets that is not empty, not {shorten(value)}"
         )
-    return list(value)  # type: ignore[call-overload]
-
-
-def is_list(value: object) -> bool:
-    return isinstance(value, list | tuple | range) or (
-        isinstance(value, np.ndarray) and value.ndim > 0
-    )
+    return entries
 
 
 def rectangular(name: str, rows: Sequence[object]) -> list[list[Any]]:

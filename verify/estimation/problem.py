@@ -3,44 +3,35 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from numerics.randomness.streams import Array
-from numerics.runs.sampled import evaluate
+from numerics.estimators.estimator import difference_control
+from numerics.randomness.constants import Array
+from numerics.runs.sampled import Checked
 from proofs.arithmetic.values import Value
-from proofs.designs.strata import Independent
 from proofs.errors import NotSeparable, NotSquareIntegrable, Refusal
 from proofs.variance.conditioning import conditional_expectation
-from proofs.variance.covariance import true_integral
-from proofs.variance.derivation import answer
 from verify import limits
+from verify.comparing.derivation import integral_of
 from verify.errors import InputError, shorten
-from verify.language.formula import combine, number
-from verify.language.integrand import (
-    Integrand,
-    read_constant,
-    read_integrand,
-    read_integrands,
-    with_formula,
-)
-from verify.references.moments import coefficient_list
+from verify.integrands.constants import counted, read_constant
+from verify.integrands.formula import combine, number
+from verify.integrands.integrand import Integrand, IntegrandLike, Integrands, of_text, with_formula
+from verify.reading.integrands import read_integrand, read_integrands
+from verify.sequences import one_or_more
+from verify.wording import control_option, option, phrase
 
 
-def integral_of(f: Integrand, s: int) -> Value | None:
+def integral_if_known(f: Integrand) -> Value | None:
     """The integral, if it is known or can be derived. One with no variance is refused."""
-    if f.known_integral is not None:
-        return Value.exactly(f.known_integral)
-    if f.formula is None:
+    if f.known_integral is None and f.formula is None:
         return None
     try:
-        return answer(
-            lambda field, _: [true_integral(field, f.expr)],
-            Independent(1, s),
-            limits.DEFAULT_DIGITS,
-        )[0]
+        if f.known_integral is not None:
+            return Value.exactly(f.known_integral)
+        return integral_of(f, limits.DEFAULT_DIGITS)
     except NotSquareIntegrable:
         raise
     except Refusal:
@@ -52,123 +43,130 @@ def as_float(value: Value) -> float:
 
 
 @dataclass(frozen=True)
-class Control:
+class KnownControl:
     integrand: Integrand
     mean: float
 
 
-def read_controls(controls: Sequence[Integrand], means: Any, s: int) -> list[Control]:
+def read_controls(controls: Sequence[Integrand], means: object) -> list[KnownControl]:
     """A mean that is not given is derived."""
-    given = (
-        [None] * len(controls) if means is None else coefficient_list(means, len(controls), "means")
-    )
-    found = []
-    for h, mean in zip(controls, given):
-        value = (
-            integral_of(h, s)
-            if mean is None or mean == "auto"
-            else Value.exactly(read_constant(mean, "a control's mean"))
+    given = [None] * len(controls) if means is None else counted(means, len(controls), "means")
+    return [KnownControl(h, _mean_of(h, mean)) for h, mean in zip(controls, given)]
+
+
+def _mean_of(h: Integrand, given: object) -> float:
+    if given is not None and given != "auto":
+        return as_float(Value.exactly(read_constant(given, "a control's mean")))
+    value = integral_if_known(h)
+    if value is None or (
+        value.grade == "estimated" and value.radius > 1e-10 * (1 + abs(value.midpoint))
+    ):
+        name = phrase(command="--control-mean", python="control_means=")
+        raise InputError(
+            f"the mean of the control {shorten(h.text)} cannot be derived to full precision; "
+            f"give it with {name}"
         )
-        if value is None or (
-            value.grade == "estimated" and value.radius > 1e-10 * (1 + abs(value.midpoint))
-        ):
-            raise InputError(
-                f"the mean of the control {shorten(h.text)} cannot be derived to full precision; "
-                "give it with --control-mean (in Python, control_means=)"
-            )
-        found.append(Control(h, as_float(value)))
-    return found
+    return as_float(value)
 
 
-def within_strata(controls: Sequence[Control], strata: Any, s: int) -> list[Control]:
+def within_strata(
+    controls: Sequence[KnownControl], strata: "int | Integrands", s: int
+) -> list[KnownControl]:
     """Each control once for each stratum, centred there, so that each gets its own coefficient."""
-    if isinstance(strata, int):
+    if not controls:
+        raise InputError(
+            f"strata give each control a coefficient in each stratum; add {control_option()}"
+        )
+    if isinstance(strata, int | np.integer):
         count = limits.whole_number("the number of strata", strata, 1, 256)
         strata = [f"({k}/{count} <= x1 < {k + 1}/{count})" for k in range(count)]
-    found = []
-    for h in (control.integrand for control in controls):
-        for stratum in read_integrands(strata, s):
-            if h.formula is None or stratum.formula is None:
-                raise InputError(
-                    "a coefficient for each stratum needs formulas, since the mean in each "
-                    "stratum is derived"
-                )
-            both = with_formula("", combine("*", stratum.formula, h.formula))
-            size, mass = (integral_of(each, s) for each in (stratum, both))
-            if (
-                size is None
-                or mass is None
-                or "estimated" in (size.grade, mass.grade)
-                or not as_float(size)
-            ):
-                raise InputError(
-                    f"the stratum {shorten(stratum.text)} is empty, or the mean of "
-                    f"{shorten(h.text)} in it cannot be derived"
-                )
-            centre = number(-mass.interval(30)[0] / size.interval(30)[0])
-            formula = combine("*", stratum.formula, combine("+", h.formula, centre))
-            rounded = h.rounded or bool(mass.interval(30)[1] or size.interval(30)[1])
-            own = replace(with_formula(f"{h.text} in {stratum.text}", formula), rounded=rounded)
-            found.append(Control(own, 0.0))
-    return found
+    indicators = read_integrands(strata, s)
+    return [_centred_in(stratum, h.integrand) for h in controls for stratum in indicators]
 
 
-def conditioned(f: Integrand, given: Any, s: int) -> Integrand:
-    """E[f | some coordinates], which count from 1."""
-    listed = (
-        re.findall(r"[^\s,\[\]]+", given)
-        if isinstance(given, str)
-        else [given]
-        if isinstance(given, int)
-        else list(given)
-    )
-    names = [
-        int(match[1]) if (match := re.fullmatch(r"x?(\d{1,9})", str(j))) else j for j in listed
-    ]
-    axes = {limits.whole_number("a coordinate to condition on", j, 1, s) - 1 for j in names}
+def _centred_in(stratum: Integrand, h: Integrand) -> KnownControl:
+    if h.formula is None or stratum.formula is None:
+        raise InputError(
+            "a coefficient for each stratum needs formulas, since the mean in each stratum is "
+            "derived"
+        )
+    size = integral_if_known(stratum)
+    mass = integral_if_known(with_formula("", combine("*", stratum.formula, h.formula)))
+    if (
+        size is None
+        or mass is None
+        or "estimated" in (size.grade, mass.grade)
+        or not as_float(size)
+    ):
+        raise InputError(
+            f"the stratum {shorten(stratum.text)} is empty, or the mean of {shorten(h.text)} in it "
+            "cannot be derived"
+        )
+    top, top_error = mass.interval(30)
+    bottom, bottom_error = size.interval(30)
+    formula = combine("*", stratum.formula, combine("+", h.formula, number(-top / bottom)))
+    centred = with_formula(f"{h.text} in {stratum.text}", formula)
+    rounded = h.rounded or bool(top_error or bottom_error)
+    return KnownControl(replace(centred, rounded=rounded), 0.0)
+
+
+def _axes(given: object, s: int) -> set[int]:
+    """From coordinates that count from 1, written as 2 or as x2."""
+    listed = re.findall(r"[^\s,\[\]]+", given) if isinstance(given, str) else one_or_more(given)
+    axes = set()
+    for entry in listed:
+        match = re.fullmatch(r"x?(\d{1,9})", str(entry))
+        j = int(match[1]) if match else entry
+        axes.add(limits.whole_number("a coordinate to condition on", j, 1, s) - 1)
+    return axes
+
+
+def conditioned(f: Integrand, given: object, s: int) -> Integrand:
+    """E[f | some coordinates]."""
+    axes = _axes(given, s)
     try:
         expectation = conditional_expectation(f.expr, axes)
-        return replace(read_integrand(expectation, s), rounded=expectation.has(sp.Float))
     except NotSeparable as reason:
         raise InputError(
-            f"the conditional expectation cannot be derived: {reason}; give it with --conditional"
+            f"the conditional expectation cannot be derived: {reason}; give it with "
+            f"{option('conditional')}"
         ) from None
+    return replace(read_integrand(expectation, s), rounded=expectation.has(sp.Float))
 
 
-@dataclass(frozen=True)
-class _Difference:
-    first: Integrand
-    second: Integrand
-
-    def __call__(self, x: Array) -> Array:
-        return evaluate(self.first, x, self.first.text) - evaluate(self.second, x, self.second.text)
+def checked(f: Integrand, role: str) -> Checked:
+    return Checked(f.function, f"the {role} {shorten(f.text)}")
 
 
-def difference(conditional: Integrand, f: Integrand) -> Control:
-    """C = Y - X, whose mean is 0 (Ben-Ameur, L'Ecuyer and Lemieux 2004, section 6)."""
-    if conditional.formula is None or f.formula is None:
-        return Control(Integrand("Y - X", _Difference(conditional, f)), 0.0)
-    formula = combine("+", conditional.formula, combine("*", number(-1), f.formula))
-    return Control(replace(with_formula("Y - X", formula), rounded=conditional.rounded), 0.0)
+def difference(conditional: Integrand, f: Integrand) -> KnownControl:
+    """C = Y - X. The run evaluates it as ``numerics`` does; its formula is for exact values."""
+    control = difference_control(checked(conditional, "integrand"), checked(f, "integrand"))
+    formula = None
+    if conditional.formula and f.formula:
+        formula = combine("+", conditional.formula, combine("*", number(-1), f.formula))
+    integrand = Integrand("Y - X", control.function, formula, rounded=conditional.rounded)
+    return KnownControl(integrand, float(control.mean))
 
 
-class Combination:
-    """A smooth function of the integrands' means: text in m1, m2, ..., or a callable on their
-    vector.
-    """
+class FunctionOfMeans:
+    """A smooth function of the integrands' means: text in m1, m2, ..., or a callable on them."""
 
-    def __init__(self, given: str | Callable[[Array], Any], count: int) -> None:
+    def __init__(self, given: str | Callable[[Array], object], count: int) -> None:
         self.expr: sp.Expr | None = None
-        if isinstance(given, str):
-            if any(not 1 <= int(k) <= count for k in re.findall(r"\b[mx](\d{1,9})\b", given)):
-                raise InputError(
-                    f"the function '{shorten(given)}' may use m1 to m{count}, one mean for each "
-                    "integrand"
-                )
-            read = read_integrand(re.sub(r"\bm(?=\d)", "x", given), count, on_the_cube=False)
-            self.text, self._function, self.expr = given, read.function, read.expr
-        else:
-            self.text, self._function = getattr(given, "__name__", "the function"), given
+        self._function: Callable[[Array], object]
+        if not isinstance(given, str):
+            self.text: str = getattr(given, "__name__", "the function")
+            self._function = given
+            return
+        if any(not 1 <= int(k) <= count for k in re.findall(r"\b[mx](\d{1,9})\b", given)):
+            raise InputError(
+                f"the function '{shorten(given)}' may use m1 to m{count}, one mean for each "
+                "integrand"
+            )
+        read = of_text(re.sub(r"\bm(?=\d)", "x", given), count, on_the_cube=False)
+        self.text = given
+        self._function = read.function
+        self.expr = read.expr
 
     def __call__(self, means: Array) -> float:
         with np.errstate(all="ignore"):
@@ -180,8 +178,40 @@ class Combination:
             )
         return float(value.item())
 
-    def gradient(self, means: Array) -> Array:
-        steps = np.diag(np.where(means != 0, abs(means), 1) * 6e-6)
-        return np.array(
-            [(self(means + step) - self(means - step)) / (2 * step.sum()) for step in steps]
-        )
+
+@dataclass(frozen=True)
+class Problem:
+    integrands: list[Integrand]
+    conditionals: list[Integrand] | None
+    """One for each integrand, to be run in its place."""
+    controls: list[KnownControl]
+    combination: FunctionOfMeans | None
+
+    @property
+    def responses(self) -> list[Integrand]:
+        return self.conditionals or self.integrands
+
+    @property
+    def functions(self) -> list[Integrand]:
+        return [*self.responses, *(h.integrand for h in self.controls)]
+
+
+def conditioning(
+    integrands: list[Integrand],
+    controls: list[Integrand],
+    condition_on: object,
+    conditional: "IntegrandLike | None",
+    s: int,
+) -> tuple[list[Integrand] | None, list[Integrand]]:
+    """The conditional expectations; and the controls, conditioned too if those are derived."""
+    if conditional is not None:
+        if condition_on is not None or len(integrands) > 1:
+            raise InputError(
+                "a supplied conditional expectation serves one integrand, and excludes "
+                f"{option('condition_on')}"
+            )
+        return [read_integrand(conditional, s)], controls
+    if condition_on is None:
+        return None, controls
+    responses = [conditioned(f, condition_on, s) for f in integrands]
+    return responses, [conditioned(h, condition_on, s) if h.formula else h for h in controls]

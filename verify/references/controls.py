@@ -14,20 +14,24 @@ from proofs.variance.covariance import covariance
 from proofs.variance.derivation import answer
 from proofs.variance.limits import limiting_form, minimizer
 from proofs.variance.weights import optimal_coefficients, optimal_weights, variance_at
-from verify.designs.description import letter_of
-from verify.designs.registry import laws_of
+from verify.comparing.derivation import derived
 from verify.errors import InputError
-from verify.references.request import Answer, Request, derived
+from verify.references.request import Answer, Request, quantity
 from verify.results.number import graded
+from verify.wording import control_option
 
 _PER_POINT_UP_TO = 16
 
 
+@quantity("beta", controls=True)
 def beta(request: Request) -> Answer:
     if not request.controls:
-        raise InputError("beta needs at least one control, as in --control x1")
-    f, controls, digits = request.f.expr, [h.expr for h in request.controls], request.digits
-    count, singular = len(controls), list[bool]()
+        raise InputError(f"beta needs at least one control, as in {control_option()}")
+    f = request.f.expr
+    controls = [h.expr for h in request.controls]
+    digits = request.digits
+    count = len(controls)
+    singular: list[bool] = []
 
     def question(field: Field, laws: Laws) -> list[Scalar]:
         best = optimal_coefficients(field, laws, f, controls)
@@ -35,12 +39,12 @@ def beta(request: Request) -> Answer:
         return [*best.beta, best.variance, covariance(field, laws, f, f)]
 
     *best, least, plain = request.derive(question)
-    is_singular = singular[0 if letter_of(request.design) else -1]
+    is_singular = singular[0 if request.design.letter else -1]
     if is_singular:
         request.remarks.append(
             "The system is singular: the design integrates a control, or a combination of "
-            "controls, "
-            "exactly. Other coefficients reach the same variance; these have the least norm."
+            "controls, exactly. Other coefficients reach the same variance; these have the least "
+            "norm."
         )
     details: dict[str, Any] = {
         "variance": least,
@@ -61,7 +65,7 @@ def beta(request: Request) -> Answer:
         "effect": _effect(found[-1]),
     }
     details["limit"] = _limit(request, f, controls)
-    laws = laws_of(request.design)
+    laws = request.design.laws
     if isinstance(laws.n, int) and laws.n <= _PER_POINT_UP_TO and not laws.transitive:
         details["per_point"] = _per_point(request, f, controls)
     return best, details
@@ -74,11 +78,13 @@ def _effect(change: Value) -> str:
     if change.expr == 0:
         return "no effect"
     midpoint, radius = change.interval(10)
-    return "undecided" if abs(midpoint) <= radius else "harms" if midpoint > 0 else "helps"
+    if abs(midpoint) <= radius:
+        return "undecided"
+    return "harms" if midpoint > 0 else "helps"
 
 
 def _limit(request: Request, f: sp.Expr, controls: Sequence[sp.Expr]) -> dict[str, Any] | None:
-    laws = laws_of(request.design)
+    laws = request.design.laws
     try:
         name, form, (own, *others) = limiting_form(laws, f, controls)
         values = answer(lambda field, _: minimizer(field, form, own, others), laws, request.digits)
@@ -98,7 +104,7 @@ def _per_point(request: Request, f: sp.Expr, controls: Sequence[sp.Expr]) -> dic
         variance, *listed = request.derive(question)
     except Refusal:
         return None
-    n = request.design.n
+    n = request.design.count
     return {
         "weights": listed[:n],
         "coefficients": [listed[k : k + n] for k in range(n, len(listed), n)],

@@ -1,5 +1,6 @@
 """The error's distribution, quantiles, moments and coverage: derived where known, else sampled."""
 
+import operator
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
@@ -10,10 +11,11 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from numerics.estimators.moments import sample_mean
 from numerics.runs import empirical
-from numerics.runs.sampled import sample_mean
 from proofs.arithmetic.fields import Field, Scalar
-from proofs.arithmetic.values import Value, certify
+from proofs.arithmetic.propagation import combined
+from proofs.arithmetic.values import Value
 from proofs.designs.design import Design as Laws
 from proofs.error_laws.coverage import exact_coverage
 from proofs.error_laws.distribution import error_law
@@ -22,13 +24,17 @@ from proofs.error_laws.shifted import NoKnownLaw, error_moments
 from proofs.errors import NotSeparable, TooLarge
 from proofs.variance.covariance import covariance
 from verify import limits
-from verify.designs.description import letter_of
-from verify.designs.registry import laws_of
+from verify.comparing.charts import law_chart
+from verify.comparing.derivation import derived
+from verify.comparing.error_samples import Errors, coverage_from_law, sample_errors
 from verify.errors import InputError, UndecidedError
-from verify.language.integrand import read_rational
-from verify.references.request import Answer, Request, derived
-from verify.results.number import Number, exact, graded, rounded, sampled
-from verify.runs.error_samples import Errors, coverage_from_law, sample_errors
+from verify.integrands.constants import confidence_level, read_rational
+from verify.references.options import AT, LEVEL, ORDER, REPLICATES, SAMPLES
+from verify.references.request import Answer, Request, quantity
+from verify.results.charts import Chart
+from verify.results.decimals import rounded
+from verify.results.number import Number, exact, graded, sampled
+from verify.wording import option
 
 _TABLE = 12
 _FEWEST_TRIALS = 50
@@ -40,19 +46,16 @@ _RESOLVED = 100
 
 def known_law(request: Request) -> Law | None:
     try:
-        return error_law(laws_of(request.with_points()), request.f.expr)
+        return error_law(request.with_points().laws, request.f.expr)
     except NoKnownLaw as reason:
         request.remarks.append(f"The law of the error is not derived here: {reason}.")
         return None
 
 
 def errors_of(request: Request, **sizes: int) -> Errors:
-    count = request.options.get("samples")
-    count = (
-        None
-        if count is None
-        else limits.whole_number("the number of samples", count, 10, limits.REPLICATES)
-    )
+    count = None
+    if (asked := request.option(SAMPLES)) is not None:
+        count = limits.whole_number("the number of samples", asked, 10, limits.REPLICATES)
     request.used_seed = True
     return sample_errors(request.with_points(), request.f, request.seed, count, **sizes)
 
@@ -71,16 +74,22 @@ def _sampled_cdf(errors: Errors, w: Fraction) -> Number:
     return _probability(errors.at_most(w), "the probability")
 
 
+def _chart(request: Request) -> Chart:
+    return law_chart(request.with_points(), request.f, request.seed)
+
+
+@quantity("cdf", options=(AT, SAMPLES), chart=_chart)
 def cdf(request: Request) -> Answer:
-    w = read_rational(request.needs("at", "1/1000"), "--at")
+    w = read_rational(request.needs(AT, "1/1000"), option("at"))
     if law := known_law(request):
         return graded(law.cdf(w, request.digits), request.digits), {}
     errors = errors_of(request)
     return _sampled_cdf(errors, w), {"samples": len(errors.values)}
 
 
+@quantity("quantile", options=(AT, SAMPLES), chart=_chart)
 def quantile(request: Request) -> Answer:
-    p = read_rational(request.needs("at", "0.975"), "--at")
+    p = read_rational(request.needs(AT, 0.975), option("at"))
     if not 0 < p < 1:
         raise InputError(f"a quantile is at a probability strictly between 0 and 1, not {p}")
     if law := known_law(request):
@@ -108,11 +117,10 @@ def _sampled_moment(request: Request, errors: Errors, order: int) -> Number:
     return sampled(*empirical.central_moment(errors.values, order, errors.rounding))
 
 
+@quantity("moment", options=(ORDER, SAMPLES), chart=_chart)
 def moment(request: Request) -> Answer:
-    order, f = (
-        limits.whole_number("the order of a moment", request.needs("order", "4"), 1, 40),
-        request.f.expr,
-    )
+    order = limits.whole_number("the order of a moment", request.needs(ORDER, 4), 1, 40)
+    f = request.f.expr
     try:
         if order <= 2:
             return request.derive(
@@ -120,18 +128,19 @@ def moment(request: Request) -> Answer:
             )[0], {}
         return request.derive(lambda field, laws: error_moments(field, laws, f, order)[-1:])[0], {}
     except (NoKnownLaw, NotSeparable) as reason:
-        if letter_of(request.given):
+        if request.given.letter:
             raise
         request.remarks.append(f"The moment is not derived here: {reason}.")
     errors = errors_of(request)
     return _sampled_moment(request, errors, order), {"samples": len(errors.values)}
 
 
-def shape(request: Request, errors: Callable[[], Errors]) -> dict[str, Number | None]:
+def shape(request: Request, errors: Callable[[], Errors]) -> dict[str, Any]:
     """The variance, the skewness and the kurtosis (3 for a normal law); the last two need a
     variance.
     """
-    f, digits = request.f.expr, request.digits
+    f = request.f.expr
+    digits = request.digits
 
     def moments(field: Field, laws: Laws) -> list[Scalar]:
         return error_moments(field, laws, f, 4)[2:]
@@ -151,23 +160,19 @@ def shape(request: Request, errors: Callable[[], Errors]) -> dict[str, Number | 
             return {"variance": variance, "skewness": None, "kurtosis": None}
         shapes = [sampled(*empirical.standardized_moment(sample.values, k)) for k in (3, 4)]
         return {"variance": variance, "skewness": shapes[0], "kurtosis": shapes[1]}
-    if abs((interval := second.interval(digits))[0]) <= interval[1]:
+    midpoint, doubt = second.interval(digits)
+    if abs(midpoint) <= doubt:
         return {"variance": graded(second, digits), "skewness": None, "kurtosis": None}
-    if second.expr is not None and third.expr is not None and fourth.expr is not None:
-        ratios = [
-            Value.exactly(third.expr / second.expr ** sp.Rational(3, 2)),
-            Value.exactly(fourth.expr / second.expr**2),
-        ]
-    else:
 
-        def standardized(field: Field) -> list[Scalar]:
-            m2, m3, m4 = moments(field, laws_of(request.design))
-            return [m3 / m2.sqrt() ** 3, m4 / m2**2]
+    def standardized(moment: Value, order: int) -> Number:
+        unit = combined(operator.pow, second, Value.exactly(sp.Rational(order, 2)), digits)
+        return graded(combined(operator.truediv, moment, unit, digits), digits)
 
-        ratios = certify(standardized, digits)
-    return dict(
-        zip(("variance", "skewness", "kurtosis"), (graded(v, digits) for v in (second, *ratios)))
-    )
+    return {
+        "variance": graded(second, digits),
+        "skewness": standardized(third, 3),
+        "kurtosis": standardized(fourth, 4),
+    }
 
 
 def _places(support: tuple[Value, Value]) -> list[Fraction]:
@@ -219,6 +224,7 @@ def _sampled_law(request: Request, errors: Errors) -> dict[str, Any]:
     }
 
 
+@quantity("distribution", options=(SAMPLES,), chart=_chart, headline="The variance of the error:")
 def distribution(request: Request) -> Answer:
     """The value is the variance; the details hold the law."""
     errors = cache(lambda: errors_of(request))
@@ -226,13 +232,6 @@ def distribution(request: Request) -> Answer:
     details = _derived_law(law, request.digits) if law else _sampled_law(request, errors())
     moments = shape(request, errors)
     return moments["variance"], {**details, **moments}
-
-
-def confidence_level(given: object) -> Fraction:
-    level = Fraction(95, 100) if given is None else read_rational(given, "the level")
-    if not 0 < level < 1:
-        raise InputError(f"the level must be strictly between 0 and 1, as in 0.95, not {level}")
-    return level
 
 
 def coverage_of(
@@ -257,17 +256,18 @@ def coverage_of(
     if len(errors) < 2 * replicates:
         raise InputError(
             f"{len(errors)} samples make fewer than two intervals of {replicates} replicates; "
-            "raise --samples"
+            f"raise {option('samples')}"
         )
     found = empirical.covered(errors, replicates, float(level), rounding)
     return _probability(found, "the coverage"), "replicates of the sampler"
 
 
+@quantity("coverage", options=(REPLICATES, LEVEL, SAMPLES), chart=_chart)
 def coverage(request: Request) -> Answer:
     replicates = limits.whole_number(
-        "the number of replicates", request.needs("replicates", "10"), 2, 10_000
+        "the number of replicates", request.needs(REPLICATES, 10), 2, 10_000
     )
-    level = confidence_level(request.options.get("level"))
+    level = confidence_level(request.option(LEVEL))
     value, method = coverage_of(request, replicates, level, 8_000_000, 20_000)
     details = {"level": str(level), "replicates": replicates, "method": method}
     return value, {**details, **shape(request, lambda: errors_of(request))}

@@ -1,168 +1,150 @@
 """Quantities of the points alone: the points, t-values, P_alpha, discrepancies and gains."""
 
 from fractions import Fraction
+from functools import cache
 from itertools import combinations
 from math import comb
 from typing import Any
 
-from flint import fmpq
+import numpy as np
 
+from numerics.randomness.constants import Array
 from proofs.arithmetic.values import derive
 from proofs.designs.scramble import Scramble
-from proofs.designs.shift import Shift
 from proofs.errors import TooLarge
 from proofs.merit import p_alpha as kernel_sum
 from proofs.merit.discrepancy import BUDGET, KINDS, squared_discrepancy
 from proofs.merit.t_value import t_value as t_value_of
 from proofs.merit.t_value import worst_projection
-from proofs.point_sets.groups import digital_coset
-from proofs.point_sets.point_set import PointSet
 from proofs.variance.gains import gains_of, largest_gain
 from verify import limits
-from verify.designs.description import Design, arguments, is_fixed, kind_of
-from verify.designs.registry import RANDOMIZATIONS, laws_of
-from verify.designs.resolution import (
-    modulo_one,
-    own_bases,
-    randomization,
-    randomized,
-    reaches_one,
-    sole_prime,
-    underlying_points,
-)
-from verify.errors import InputError, shorten
-from verify.language.integrand import read_rational
-from verify.language.syntax import unknown
-from verify.references.request import Answer, Request
+from verify.comparing.charts import projection_chart
+from verify.designs.design import Design, PointSet
+from verify.designs.owen import owen
+from verify.designs.randomization import randomized
+from verify.errors import InputError, shorten, unknown
+from verify.integrands.constants import read_rational
+from verify.references.options import ALPHA, KIND, ORDER, WEIGHT
+from verify.references.request import Answer, Request, quantity
 from verify.results.number import Number, exact, graded, sampled
 
+_NO_INTEGRAND = range(1)
 _MOST_LISTED = 1 << 20
-_MOST_GAINS = 4096
+_MOST_GAINS = 1 << 16
 
 
-def _fixed(request: Request) -> Design:
-    points = underlying_points(request.given)
-    if points is None:
+def _fixed(request: Request) -> PointSet:
+    """The points of a fixed design, or of one that only randomizes, folds or mirrors them."""
+    design = request.given
+    points = design.as_points("this") if design.is_fixed and not design.letter else None
+    points = points or design.core.given_points
+    if points is None or points.letter:
         raise InputError(
             f"{request.quantity} is a property of a fixed point set of a given size, and "
-            f"{shorten(request.given)} has none"
+            f"{shorten(design)} has none"
         )
-    if not is_fixed(request.given):
+    if not design.is_fixed:
         request.remarks.append(f"This is of the fixed points, {shorten(points)}.")
     return points
 
 
+def _replicate(request: Request) -> Array:
+    design = request.design if request.randomize or not request.given.is_fixed else request.given
+    return np.asarray(design.sample(seed=request.seed)[0])
+
+
+@quantity(
+    "points",
+    integrands=_NO_INTEGRAND,
+    chart=lambda request: projection_chart(_replicate(request)),
+)
 def points(request: Request) -> Answer:
     design = request.given
-    if not isinstance(design.n, int) or design.n * design.s > _MOST_LISTED:
+    if design.letter or design.count * design.s > _MOST_LISTED:
         raise InputError(
             "listing points needs a size of at most 2^20 coordinates; use head(...), or `sample` "
             "in Python"
         )
-    if is_fixed(design) and request.randomize is None:
-        known: dict[Fraction, Number] = {}
-        rows = laws_of(_fixed(request)).fractions()
-        return [
-            [known.get(x) or known.setdefault(x, exact(x, request.digits)) for x in row]
-            for row in rows
-        ], {}
+    if design.is_fixed and request.randomize is None:
+        number = cache(lambda x: exact(x, request.digits))
+        return [[number(x) for x in row] for row in _fixed(request).rows()], {}
     request.used_seed = True
-    return [
-        [sampled(x, None) for x in row]
-        for row in request.design.sample(seed=request.seed)[0].tolist()
-    ], {}
+    return [[sampled(x, None) for x in row] for row in _replicate(request).tolist()], {}
 
 
-def net_view(points: Design) -> tuple[PointSet, int] | None:
-    """The set as a digital net if it is a coset of one, else as it is; and its base.
-
-    None if the number of points is no prime power.
-    """
-    own: PointSet = laws_of(points)
-    base = sole_prime(points.n) or (own_bases(points)[0] if points.n == 1 else None)
-    if base is None:
-        return None
-    coset = digital_coset(own, base)
-    return coset.group if coset else own, base
-
-
+@quantity("t-value", integrands=_NO_INTEGRAND, options=(ORDER,))
 def t_value(request: Request) -> Answer:
     fixed = _fixed(request)
-    if kind_of(request.given) in RANDOMIZATIONS:
-        fixed = modulo_one(fixed)
-    if reaches_one(fixed):
+    if not request.given.is_fixed:
+        fixed = fixed.modulo_one()
+    if fixed.modulo_one() is not fixed:
         raise InputError(
             f"a t-value counts points in half-open boxes, and {shorten(fixed)} has a coordinate "
             "of 1, which lies in none"
         )
-    if (view := net_view(fixed)) is None:
+    if (view := fixed.net_view()) is None:
         raise InputError(
             f"a t-value needs a prime power as the number of points, not {fixed.n}; take the "
             "first points with head(...)"
         )
-    if request.options.get("order") is None:
-        return exact(t_value_of(*view, range(fixed.s))), {"base": view[1]}
-    order = limits.whole_number("the order of a projection", request.options["order"], 1, fixed.s)
-    worst, projection = worst_projection(*view, order)
-    return exact(worst), {"base": view[1], "projection": [j + 1 for j in projection]}
+    net, base = view
+    if request.option(ORDER) is None:
+        return exact(t_value_of(net, base, range(fixed.s))), {"base": base}
+    order = limits.whole_number("the order of a projection", request.option(ORDER), 1, fixed.s)
+    worst, projection = worst_projection(net, base, order)
+    return exact(worst), {"base": base, "projection": [j + 1 for j in projection]}
 
 
 def p_alpha_of(
     design: Design, alpha: int, weight: Fraction, digits: int, budget: int = kernel_sum.BUDGET
 ) -> tuple[Number, str]:
-    """P_alpha of a randomized set, in the basis that its randomization respects."""
-    points, *bases = arguments(design)
-    laws = Scramble(laws_of(points), *bases) if bases else Shift(laws_of(points))
+    """P_alpha of a randomized set, and the basis that its randomization respects."""
+    if (merit := design.merit_laws()) is None:
+        raise InputError(
+            f"P_alpha belongs to a randomized point set, and {shorten(design)} is none"
+        )
+    laws, basis = merit
     (value,) = derive(
         lambda field: [kernel_sum.p_alpha(field, laws, alpha, weight, budget)], digits
     )
-    return graded(value, digits), "Walsh" if bases else "Fourier"
+    return graded(value, digits), basis
 
 
+@quantity("p-alpha", integrands=_NO_INTEGRAND, options=(ALPHA, WEIGHT))
 def p_alpha(request: Request) -> Answer:
-    alpha = limits.whole_number("alpha", _or(request.options.get("alpha"), 2), 2, 40)
-    weight = read_rational(_or(request.options.get("weight"), 1), "the weight")
+    alpha = limits.whole_number("alpha", request.option(ALPHA, 2), 2, 40)
+    weight = read_rational(request.option(WEIGHT, 1), "the weight")
     if weight < 0:
         raise InputError(f"the weight must not be negative, and is {weight}")
     fixed = _fixed(request)
-    design = (
-        request.given
-        if kind_of(request.given) in RANDOMIZATIONS
-        else randomized(fixed, request.randomize)
-    )
+    design = request.given if request.given.given_points else randomized(fixed, request.randomize)
     value, basis = p_alpha_of(design, alpha, weight, request.digits)
-    if basis == "Walsh" and reaches_one(fixed):
-        request.remarks.append("The Walsh functions have period 1, so they take 1 as 0.")
+    if fixed.modulo_one() is not fixed:
+        request.remarks.append(f"The {basis} functions have period 1, so they take 1 as 0.")
     return value, {"alpha": alpha, "weight": str(weight), "basis": basis}
 
 
-def _or(value: Any, default: int) -> Any:
-    return default if value is None else value
-
-
-def discrepancy_of(points: Design, kind: str, budget: int = BUDGET) -> fmpq:
+def discrepancy_of(points: PointSet, kind: str, digits: int, budget: int = BUDGET) -> Number:
     # The wrap-around kernel has period 1, and its shortcut for groups needs the half-open cube.
-    measured = modulo_one(points) if kind == "WD" else points
-    return squared_discrepancy(laws_of(measured), kind, budget)
+    measured = points.modulo_one() if kind == "WD" else points
+    return exact(squared_discrepancy(measured.exact_points, kind, budget), digits)
 
 
+@quantity("discrepancy", integrands=_NO_INTEGRAND, options=(KIND,))
 def discrepancy(request: Request) -> Answer:
-    given = str(request.options.get("kind") or "CD")
+    given = str(request.option(KIND) or "CD")
     kind = {name.lower(): name for name in KINDS}.get(given.lower().replace("_", "-"))
     if kind is None:
         raise unknown("kind of discrepancy", given, KINDS)
-    value = discrepancy_of(_fixed(request), kind)
-    return exact(value, request.digits), {"kind": kind, "squared": True}
+    return discrepancy_of(_fixed(request), kind, request.digits), {"kind": kind, "squared": True}
 
 
+@quantity("gains", integrands=_NO_INTEGRAND, headline="The largest gain:")
 def gains(request: Request) -> Answer:
     """The value is the largest gain."""
-    design = (
-        randomization("owen", request.given)
-        if is_fixed(request.given) and not request.randomize
-        else request.design
-    )
-    request.used_design, laws = design, laws_of(design)
+    bare = request.given.is_fixed and not request.randomize
+    design = request.used_design = owen(request.given) if bare else request.design
+    laws = design.laws
     if not isinstance(laws, Scramble):
         raise InputError(
             f"gains belong to a set scrambled by owen or linear_scramble, and {shorten(design)} "
@@ -171,21 +153,7 @@ def gains(request: Request) -> Answer:
     listed: list[dict[str, Any]] = []
     for order in range(1, design.s + 1):
         try:
-            if (
-                len(listed) + comb(design.s, order) * design.n.bit_length() ** order
-                > 16 * _MOST_GAINS
-                or comb(design.s, order) * design.n > 1 << 25
-            ):
-                raise TooLarge("too many")
-            listed += [
-                {
-                    "coordinates": [j + 1 for j in u],
-                    "levels": list(k),
-                    "gain": exact(gain, request.digits),
-                }
-                for u in combinations(range(design.s), order)
-                for k, gain in gains_of(laws, u).items()
-            ]
+            listed += _gains_of_order(laws, order, _MOST_GAINS - len(listed), request.digits)
         except TooLarge:
             request.remarks.append(
                 f"Coefficients are listed for sets of up to {order - 1} coordinates; the maximum "
@@ -195,3 +163,15 @@ def gains(request: Request) -> Answer:
     request.remarks.append("In each coordinate the last level listed stands for all finer ones.")
     largest = exact(largest_gain(laws), request.digits)
     return largest, {"maximum": largest, "coefficients": listed}
+
+
+def _gains_of_order(laws: Scramble, order: int, room: int, digits: int) -> list[dict[str, Any]]:
+    n = laws.points.n
+    subsets = comb(laws.s, order)
+    if subsets * n.bit_length() ** order > room or subsets * n > 1 << 25:
+        raise TooLarge("there are too many to list")
+    return [
+        {"coordinates": [j + 1 for j in u], "levels": list(k), "gain": exact(gain, digits)}
+        for u in combinations(range(laws.s), order)
+        for k, gain in gains_of(laws, u).items()
+    ]

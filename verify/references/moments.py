@@ -21,19 +21,23 @@ from proofs.variance.weights import (
     optimal_weights,
     variance_at,
 )
-from verify.designs.registry import laws_of
+from verify.comparing.charts import variance_chart
 from verify.errors import InputError
-from verify.language.integrand import read_constant
-from verify.language.symbolic import notation
-from verify.references.request import Answer, Request
+from verify.integrands.constants import counted, read_constant
+from verify.integrands.symbolic import notation
+from verify.references.options import BETA
+from verify.references.request import Answer, Request, quantity
+from verify.results.charts import Chart
 from verify.results.number import Number, graded
+from verify.wording import option
 
 _LARGEST_MATRIX = 128
 
 
+@quantity("mean")
 def mean(request: Request) -> Answer:
     f = request.f
-    if f.known_integral is not None and laws_of(request.design).uniform:
+    if f.known_integral is not None and request.design.laws.uniform:
         try:
             separate(f.expr)
         except NotSeparable:
@@ -44,23 +48,34 @@ def mean(request: Request) -> Answer:
             return known, {"integral": known, "bias": graded(Value.exactly(0))}
 
     def question(field: Field, laws: Laws) -> list[Scalar]:
-        own = mean_of(field, laws, f.expr)
-        return [own] if laws.uniform else [own, whole := true_integral(field, f.expr), own - whole]
+        expectation = mean_of(field, laws, f.expr)
+        if laws.uniform:
+            return [expectation]
+        integral = true_integral(field, f.expr)
+        return [expectation, integral, expectation - integral]
 
     value, *rest = request.derive(question)
     integral, bias = rest or (value, graded(Value.exactly(0)))
     return value, {"integral": integral, "bias": bias}
 
 
+def _variance_chart(request: Request) -> Chart:
+    return variance_chart([(request.design, request.f)], request.seed)
+
+
+@quantity("variance", controls=True, options=(BETA,), chart=_variance_chart)
 def variance(request: Request) -> Answer:
     """With controls: at the coefficients given, or else at the best ones."""
-    f, controls = request.f.expr, [h.expr for h in request.controls]
-    if not laws_of(request.design).uniform:
+    f = request.f.expr
+    controls = [h.expr for h in request.controls]
+    if not request.design.laws.uniform:
         request.remarks.append(
             "The points are not uniform, so the estimate may be biased; `mean` gives the bias."
         )
-    if (given := request.options.get("beta")) is not None:
-        beta = [read_constant(b, "a coefficient") for b in coefficient_list(given, len(controls))]
+    if (given := request.option(BETA)) is not None:
+        beta = [
+            read_constant(b, "a coefficient") for b in counted(given, len(controls), "coefficients")
+        ]
         (value,) = request.derive(
             lambda field, laws: [
                 variance_at(field, laws, f, controls, [field.scalar(b) for b in beta])
@@ -74,23 +89,13 @@ def variance(request: Request) -> Answer:
 
     value, *best = request.derive(question)
     if controls:
-        request.remarks.append("The variance is at the optimal coefficients; --beta gives others.")
+        request.remarks.append(
+            f"The variance is at the optimal coefficients; {option('beta')} gives others."
+        )
     return value, {"beta": best} if controls else {}
 
 
-def coefficient_list(given: object, count: int, what: str = "coefficients") -> list[object]:
-    """Coefficients from a list, a single number, or text with commas."""
-    if isinstance(given, str):
-        given = given.strip("[] ").split(",")
-    listed = list(given) if isinstance(given, list | tuple | np.ndarray) else [given]
-    if len(listed) != count:
-        raise InputError(
-            f"there are {count} controls and {len(listed)} {what}; give one for each, separated "
-            "by commas"
-        )
-    return listed
-
-
+@quantity("covariance", integrands=range(1, 3), controls=True)
 def covariance(request: Request) -> Answer:
     """Of the averages of two functions; for one function, the matrix over the points."""
     functions = [g.expr for g in (*request.integrands, *request.controls)]
@@ -99,11 +104,10 @@ def covariance(request: Request) -> Answer:
             lambda field, laws: [covariance_of(field, laws, functions[0], g) for g in functions[1:]]
         )
         return values[0] if len(values) == 1 else values, {}
-    if (n := request.with_points().n) > _LARGEST_MATRIX:
+    if (n := request.with_points().count) > _LARGEST_MATRIX:
         raise InputError(
             f"the covariance matrix over {n} points is past the limit of {_LARGEST_MATRIX}; for "
-            "the "
-            "covariance of two averages, name the second function with -f or --control"
+            "the covariance of two averages, give a second integrand or a control"
         )
     separate(functions[0])
     flat = request.derive(
@@ -117,12 +121,14 @@ def covariance(request: Request) -> Answer:
     return [flat[i * n : (i + 1) * n] for i in range(n)], {}
 
 
+@quantity("weights", controls=True)
 def weights(request: Request) -> Answer:
-    n, f, controls = request.with_points().n, request.f.expr, [h.expr for h in request.controls]
+    n = request.with_points().count
+    f = request.f.expr
+    controls = [h.expr for h in request.controls]
     if n > 1 << 16:
         raise InputError(
-            f"a list of {n} weights is past the limit of 65536; `rqmc check` says whether they "
-            "are equal"
+            f"a list of {n} weights is past the limit of 65536; `check` says whether they are equal"
         )
     singular: list[bool | None] = []
 
@@ -152,6 +158,7 @@ def weights(request: Request) -> Answer:
     return listed[:n], details
 
 
+@quantity("anova", headline="The variance of the integrand:")
 def anova(request: Request) -> Answer:
     """The value is the variance of f at one uniform point."""
     f = request.f.expr

@@ -5,47 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, TypeAlias
 
-from proofs.arithmetic.values import Value
-from proofs.variance.derivation import Question, answer, answer_for_any_size
-from verify.designs.description import Design, letter_of, notes
-from verify.designs.registry import laws_of
-from verify.designs.resolution import randomized
+from proofs.variance.derivation import Question
+from verify.comparing.derivation import derived
+from verify.designs.design import Design
+from verify.designs.randomization import randomized
 from verify.errors import InputError
-from verify.language.integrand import Integrand
-from verify.results.document import Result
+from verify.integrands.integrand import Integrand
+from verify.references.options import Option
+from verify.results.charts import Chart
 from verify.results.number import Number, graded
-
-
-@dataclass(frozen=True, kw_only=True)
-class Reference(Result):
-    """A reference value.
-
-    Attributes
-    ----------
-    value : Number or tuple
-        A tuple for ``weights`` (in point order), ``beta``, ``expansion`` and ``points``.
-    details : mapping
-        What else the quantity gives; in JSON these are keys beside ``value``.
-    """
-
-    _command: ClassVar[str] = "reference"
-    quantity: str
-    value: Any
-    details: Mapping[str, Any] = field(default_factory=dict)
-
-    def to_json(self) -> dict[str, Any]:
-        document = super().to_json()
-        details = document.pop("details")
-        return {**document, **details}
-
-
-def derived(design: Design, question: Question, digits: int) -> list[Value]:
-    """The answer to a question about a random design, as a formula if its size is a letter."""
-    if letter := letter_of(design):
-        return answer_for_any_size(question, lambda size: laws_of(design, size), letter)
-    return answer(question, laws_of(design), digits)
+from verify.wording import option
 
 
 @dataclass
@@ -56,7 +27,7 @@ class Request:
     controls: Sequence[Integrand]
     digits: int
     seed: int
-    options: Mapping[str, Any]
+    options: Mapping[str, object]
     randomize: str | None = None
     remarks: list[str] = field(default_factory=list)
     used_seed: bool = False
@@ -72,14 +43,20 @@ class Request:
     def f(self) -> Integrand:
         return self.integrands[0]
 
-    def needs(self, option: str, example: str) -> Any:
-        if self.options.get(option) is None:
-            raise InputError(f"{self.quantity} needs --{option}, as in --{option} {example}")
-        return self.options[option]
+    def option(self, option: Option, default: object = None) -> object:
+        value = self.options.get(option.name)
+        return default if value is None else value
+
+    def needs(self, needed: Option, example: object) -> object:
+        if (value := self.option(needed)) is None:
+            raise InputError(
+                f"{self.quantity} needs {option(needed.name)}, as in {option(needed.name, example)}"
+            )
+        return value
 
     def with_points(self) -> Design:
         """The random design, for a quantity that has no formula in the size."""
-        if letter := letter_of(self.given):
+        if letter := self.given.letter:
             raise InputError(f"{self.quantity} has no formula in {letter}; give {letter} a value")
         return self.design
 
@@ -87,15 +64,34 @@ class Request:
         return [graded(value, self.digits) for value in derived(self.design, question, self.digits)]
 
     def notes(self) -> tuple[str, ...]:
-        return (*notes(self.used_design or self.given), *self.remarks)
+        return (*(self.used_design or self.given).notes, *self.remarks)
 
 
-Answer = tuple[Any, dict[str, Any]]
+Answer: TypeAlias = tuple[Number | Sequence[Number] | Sequence[Sequence[Number]], dict[str, Any]]
 """The value, and the details."""
 
 
-class Quantity(NamedTuple):
+@dataclass(frozen=True)
+class Quantity:
+    name: str
     compute: Callable[[Request], Answer]
-    integrands: range = range(1, 2)
-    controls: bool = False
-    options: tuple[str, ...] = ()
+    integrands: range
+    """How many it takes."""
+    controls: bool
+    options: tuple[Option, ...]
+    chart: Callable[[Request], Chart] | None
+    headline: str | None
+    """What the value is, where the name does not say."""
+
+
+def quantity(
+    name: str,
+    *,
+    integrands: range = range(1, 2),
+    controls: bool = False,
+    options: tuple[Option, ...] = (),
+    chart: Callable[[Request], Chart] | None = None,
+    headline: str | None = None,
+) -> Callable[[Callable[[Request], Answer]], Quantity]:
+    """Make a function a quantity of ``reference``, of the command and of case files."""
+    return lambda compute: Quantity(name, compute, integrands, controls, options, chart, headline)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from verify.results.charts import Chart
 from verify.results.number import Number, may_be_zero
 
 
@@ -41,9 +42,11 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Picture:
-    svg: str
-    caption: str
+class Formula:
+    """A value in full. A page typesets it; a terminal shows the lines that can be copied."""
+
+    numbers: Sequence[Sequence[Number]]
+    lines: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,7 @@ class Fold:
     open: bool = False
 
 
-Block = Heading | Line | Table | Picture | Fold
+Block = Heading | Line | Table | Formula | Chart | Fold
 
 
 def parts_of(cell: Cell) -> Sequence[Part]:

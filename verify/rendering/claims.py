@@ -12,12 +12,12 @@ from verify.rendering.blocks import (
     Heading,
     Line,
     Part,
-    Picture,
     Status,
     Table,
     brief,
     readable,
 )
+from verify.results.charts import Chart
 
 
 def _marked(claim: Claim | ClaimResult) -> str:
@@ -151,7 +151,11 @@ def single(result: Verification) -> Iterator[Block]:
     yield from derivation(claim)
 
 
-def report(result: Verification, figures: dict[str, list[Picture]]) -> Iterator[Block]:
+def results(result: Verification) -> Iterator[Block]:
+    return single(result) if len(result.claims) == 1 else overview(result)
+
+
+def report(result: Verification, figures: dict[str, list[Chart]]) -> Iterator[Block]:
     yield from summary(result)
     if adverse := [claim for claim in result.claims if claim.status != "holds"]:
         yield Heading("Corrected or not confirmed")

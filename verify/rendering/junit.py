@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 from xml.etree import ElementTree
 
-if TYPE_CHECKING:
-    from verify import Audit, Check, Verification
+from verify.auditing.auditor import Audit
+from verify.catalogue.runner import Verification
+from verify.checking.report import Check
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
@@ -19,7 +20,7 @@ class Case(NamedTuple):
     message: str
 
 
-def of_claims(result: "Verification") -> Iterator[Case]:
+def of_claims(result: Verification) -> Iterator[Case]:
     for claim in result.claims:
         outcome = {"failed": "failure", "undecided": "error", "not_contradicted": "skipped"}.get(
             claim.status
@@ -32,7 +33,7 @@ def of_claims(result: "Verification") -> Iterator[Case]:
         )
 
 
-def of_audit(result: "Audit") -> Iterator[Case]:
+def of_audit(result: Audit) -> Iterator[Case]:
     for finding in result.findings:
         outcome = {"fail": "failure", "skipped": "skipped"}.get(finding.status)
         yield Case(
@@ -40,7 +41,7 @@ def of_audit(result: "Audit") -> Iterator[Case]:
         )
 
 
-def of_checks(results: Sequence["Check"], strict: bool) -> Iterator[Case]:
+def of_checks(results: Sequence[Check], strict: bool) -> Iterator[Case]:
     for result in results:
         findings = " ".join(result.findings)
         yield Case(

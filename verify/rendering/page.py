@@ -11,19 +11,27 @@ from verify.rendering.blocks import (
     Block,
     Cell,
     Fold,
+    Formula,
     Heading,
     Line,
     Part,
-    Picture,
     Status,
     brief,
     parts_of,
     readable,
 )
+from verify.results.charts import Chart
 from verify.results.document import versions
 from verify.results.number import Number
 
 _LONGEST_FORMULA = 260
+_MOST_ENTRIES = 32
+
+_NOTEBOOK_STYLE = """
+.rqmc th, .rqmc td { text-align: left !important; vertical-align: baseline !important; }
+.rqmc h2 { font-size: 1.1em; } .rqmc .status { font-weight: 600; }
+.rqmc .good { color: #1f8a45; } .rqmc .bad { color: #d03030; } .rqmc .caution { color: #b07800; }
+"""
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff; max-width: 68rem;
@@ -49,7 +57,7 @@ figcaption, footer { color: #566275; font-size: .85rem; } footer { margin-top: 2
 """
 
 
-class _Printer(MathMLPresentationPrinter):  # type: ignore[misc]
+class _Printer(MathMLPresentationPrinter):
     def _print_Subs(self, expr: sp.Subs) -> object:
         """A generic function's derivative at a point, with primes."""
         order = int(expr.expr.derivative_count)
@@ -62,7 +70,8 @@ def _number(number: Number) -> str:
     plain = number.exact is None or number.exact.is_Integer or number.error is not None
     if plain or len(str(number)) > _LONGEST_FORMULA:
         return f'<span title="{escape(str(number)[:2000])}">{escape(readable(number))}</span>'
-    formula = f'<span class="formula"><math>{_Printer().doprint(number.exact)}</math></span>'
+    mathml = _Printer().doprint(number.exact)  # type: ignore[no-untyped-call]
+    formula = f'<span class="formula"><math>{mathml}</math></span>'
     return formula + (f" = {brief(number)}" if number.decimal else "")
 
 
@@ -76,17 +85,37 @@ def _cell(cell: Cell) -> str:
     return "".join(map(_part, parts_of(cell)))
 
 
+def _formula(block: Formula) -> str:
+    rows = [
+        "<p>"
+        + ", ".join(map(_number, row[:_MOST_ENTRIES]))
+        + ", ..." * (len(row) > _MOST_ENTRIES)
+        + "</p>"
+        for row in block.numbers[:_MOST_ENTRIES]
+    ]
+    if len(block.numbers) > _MOST_ENTRIES:
+        rows.append(f"<p>... and {len(block.numbers) - _MOST_ENTRIES} more rows.</p>")
+    return "".join(rows)
+
+
+def _picture(chart: Chart) -> str:
+    from verify.rendering.plots import drawn, saved
+
+    source = b64encode(saved(drawn(chart), "svg")).decode()
+    caption = escape(chart.caption)
+    image = f'<img alt="{caption}" src="data:image/svg+xml;base64,{source}">'
+    return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
+
+
 def _block(block: Block) -> str:
     if isinstance(block, Heading):
         return f"<h2>{escape(block.text)}</h2>"
     if isinstance(block, Line):
         return f"<p>{_cell(block.content)}</p>"
-    if isinstance(block, Picture):
-        source, caption = b64encode(block.svg.encode()).decode(), escape(block.caption)
-        return (
-            f'<figure><img alt="{caption}" '
-            f'src="data:image/svg+xml;base64,{source}"><figcaption>{caption}</figcaption></figure>'
-        )
+    if isinstance(block, Chart):
+        return _picture(block)
+    if isinstance(block, Formula):
+        return _formula(block)
     if isinstance(block, Fold):
         inside = f"<summary>{_cell(block.summary)}</summary>" + "".join(map(_block, block.blocks))
         return f"<details{' open' * block.open}>{inside}</details>"
@@ -99,6 +128,13 @@ def _block(block: Block) -> str:
         "<tr>" + "".join(f"<td>{_cell(cell)}</td>" for cell in row) + "</tr>" for row in block.rows
     )
     return f"<table>{head}{''.join(rows)}</table>" if block.rows else ""
+
+
+def fragment(blocks: Iterable[Block]) -> str:
+    """For a notebook, whose MathJax must leave a dollar sign in a user's text alone."""
+    body = "\n".join(map(_block, blocks))
+    classes = "rqmc tex2jax_ignore mathjax_ignore"
+    return f'<style>{_NOTEBOOK_STYLE}</style><div class="{classes}">{body}</div>'
 
 
 def page(title: str, blocks: Iterable[Block]) -> str:

@@ -1,106 +1,97 @@
 """Reference values, estimates and audits as blocks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from verify.rendering.blocks import Block, Cell, Heading, Line, Status, Table, brief
+from verify.auditing.auditor import Audit
+from verify.estimation.estimator import Estimate
+from verify.references.quantities import QUANTITIES
+from verify.references.reference import Reference
+from verify.rendering.blocks import Block, Cell, Formula, Heading, Line, Part, Status, Table, brief
 from verify.results.number import Number
-
-if TYPE_CHECKING:
-    from verify import Audit, Estimate, Reference
+from verify.wording import phrase
 
 _MOST_ROWS = 40
-_HEADLINES = {
-    "anova": "The variance of the integrand:",
-    "gains": "The largest gain:",
-    "distribution": "The variance of the error:",
-}
 
 
-def _in_full(number: Number) -> Iterator[Block]:
-    if number.exact is not None:
-        yield Line(f"exact      {number}")
-    if number.decimal is not None and (number.decimal != str(number) or number.exact is None):
-        yield Line(
-            f"decimal    {number.decimal}" + (f" +- {number.error}" if number.error else "")
-            if number.exact is not None
-            else f"{number.grade:10} {number}"
-        )
+def _in_full(number: Number) -> Iterator[str]:
+    if number.exact is None:
+        yield f"{number.grade:10} {number}"
+        return
+    yield f"exact      {number}"
+    if number.decimal not in (None, str(number)):
+        yield f"decimal    {number.decimal}" + (f" +- {number.error}" if number.error else "")
 
 
-def _cell(value: Any) -> Cell:
+def _value(value: Any) -> Formula:
     if isinstance(value, Number):
-        return str(value) if value.decimal is None else value
+        return Formula([[value]], list(_in_full(value)))
+    if isinstance(value[0], tuple):
+        return Formula(value, ["  ".join(map(str, row)) for row in value])
+    lines = [f"{value[0].grade:10} {', '.join(map(str, value))}"]
+    if all(each.exact is not None and each.decimal for each in value):
+        lines.append(f"decimal    {', '.join(each.decimal for each in value)}")
+    return Formula([value], lines)
+
+
+def _joined(groups: Iterable[list[Part]], separator: str) -> list[Part]:
+    return [part for group in groups for part in (*group, separator)][:-1]
+
+
+def _cell(value: object) -> list[Part]:
+    if isinstance(value, Number):
+        return [value]
     if isinstance(value, Mapping):
-        return [
-            part
-            for key, item in value.items()
-            if item is not None
-            for part in (f"{key.replace('_', ' ')}: ", *_parts(item), "; ")
-        ][:-1]
+        named = ((key.replace("_", " "), item) for key, item in value.items() if item is not None)
+        return _joined(([f"{name}: ", *_cell(item)] for name, item in named), "; ")
     if isinstance(value, tuple):
-        inner = [
-            ["(", *_parts(item), ")"] if isinstance(item, tuple) else _parts(item) for item in value
-        ]
-        return [part for item in inner for part in (*item, ", ")][:-1]
-    return (
-        "-"
-        if value is None
-        else {True: "yes", False: "no"}[value]
-        if isinstance(value, bool)
-        else str(value)
-    )
+        items = (["(", *_cell(x), ")"] if isinstance(x, tuple) else _cell(x) for x in value)
+        return _joined(items, ", ")
+    if isinstance(value, bool):
+        return ["yes" if value else "no"]
+    return ["-" if value is None else str(value)]
 
 
-def _parts(value: Any) -> list[Any]:
-    return cell if isinstance(cell := _cell(value), list) else [cell]
+def _subject(result: Reference) -> str:
+    design = result.details["design"]
+    about = " and ".join(result.inputs["f"])
+    if controls := result.inputs["controls"]:
+        about += f" with the control{'s' * (len(controls) > 1)} {', '.join(controls)}"
+    return f"{about} under {design}" if about else design
 
 
-def reference(result: "Reference") -> Iterator[Block]:
-    value, inputs = result.value, result.inputs
-    about = " and ".join(inputs["f"]) + (
-        f" with the control{'s' * (len(inputs['controls']) > 1)} {', '.join(inputs['controls'])}"
-        if inputs["controls"]
-        else ""
-    )
-    yield Line(
-        f"{result.quantity}{' of ' * bool(about)}{about} {'under' if about else 'of'} "
-        f"{result.details['design']}"
-    )
-    if result.quantity in _HEADLINES:
-        yield Line(_HEADLINES[result.quantity])
-    if isinstance(value, Number):
-        yield from _in_full(value)
-    elif value and isinstance(value[0], tuple):
-        yield from (Line("  ".join(map(str, row))) for row in value)
-    else:
-        yield Line(f"{value[0].grade:10} {', '.join(map(str, value))}")
-        if all(each.exact is not None and each.decimal for each in value):
-            yield Line(f"decimal    {', '.join(each.decimal for each in value)}")
+def _is_a_table(item: object) -> bool:
+    return isinstance(item, tuple) and isinstance(item[0], Mapping)
+
+
+def reference(result: Reference) -> Iterator[Block]:
+    yield Line(f"{result.quantity} of {_subject(result)}")
+    if headline := QUANTITIES[result.quantity].headline:
+        yield Line(headline)
+    yield _value(result.value)
     details = {
-        key: item
+        key.replace("_", " "): item
         for key, item in result.details.items()
         if key != "design" and item not in (None, ())
     }
-    tables = {
-        key: item
-        for key, item in details.items()
-        if isinstance(item, tuple) and isinstance(item[0], Mapping)
-    }
-    yield Table(
-        [[key.replace("_", " "), _cell(item)] for key, item in details.items() if key not in tables]
-    )
-    for key, rows in tables.items():
-        yield Heading(key.replace("_", " "))
-        yield Table(
-            [[_cell(item) for item in row.values()] for row in rows[:_MOST_ROWS]], list(rows[0])
-        )
+    yield Table([[name, _cell(item)] for name, item in details.items() if not _is_a_table(item)])
+    for name, rows in details.items():
+        if not _is_a_table(rows):
+            continue
+        yield Heading(name)
+        yield Table([list(map(_cell, row.values())) for row in rows[:_MOST_ROWS]], list(rows[0]))
         if len(rows) > _MOST_ROWS:
-            yield Line(f"... and {len(rows) - _MOST_ROWS} more; --json has them all.")
+            whole = phrase(command="--json", python="`details`")
+            yield Line(f"... and {len(rows) - _MOST_ROWS} more; {whole} has them all.")
 
 
-def estimate(result: "Estimate") -> Iterator[Block]:
+def _first_weights(weights: Sequence[Number]) -> str:
+    texts = [str(w) if len(str(w)) <= 14 else brief(w) for w in weights[:8]]
+    return ", ".join(texts) + ", ..." * (len(weights) > 8)
+
+
+def estimate(result: Estimate) -> Iterator[Block]:
     low, high = (brief(end, 12) for end in result.interval)
     rows: list[list[Cell]] = [
         [
@@ -115,6 +106,7 @@ def estimate(result: "Estimate") -> Iterator[Block]:
     ]
     named = {
         "known integral": result.exact.get("integral"),
+        "weights": _first_weights(result.weights) if result.weights else None,
         "without controls": result.without_controls,
         "conditional expectation": result.conditional,
         "exact variance of a replicate"
@@ -132,7 +124,7 @@ def estimate(result: "Estimate") -> Iterator[Block]:
     )
 
 
-def audit(result: "Audit") -> Iterator[Block]:
+def audit(result: Audit) -> Iterator[Block]:
     claim = (
         f"as {result.design}" if result.design else f"at {result.n} points in {result.s} dimensions"
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from rich import box
-from rich.console import RenderableType
+from rich.console import Console, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -11,6 +11,7 @@ from verify.rendering.blocks import (
     Block,
     Cell,
     Fold,
+    Formula,
     Heading,
     Line,
     Status,
@@ -39,6 +40,8 @@ def renderables(blocks: Iterable[Block]) -> Iterator[RenderableType]:
             yield Text.assemble("\n", text_of(block.text), style="bold")
         elif isinstance(block, Line):
             yield text_of(block.content)
+        elif isinstance(block, Formula):
+            yield from map(text_of, block.lines)
         elif isinstance(block, Fold):
             yield text_of(block.summary)
             yield from renderables(block.blocks)
@@ -54,3 +57,10 @@ def renderables(blocks: Iterable[Block]) -> Iterator[RenderableType]:
             for row in block.rows:
                 table.add_row(*map(text_of, row))
             yield table
+
+
+def as_lines(blocks: Iterable[Block], console: Console) -> Iterator[str]:
+    for renderable in renderables(blocks):
+        with console.capture() as captured:
+            console.print(renderable, soft_wrap=isinstance(renderable, Text))
+        yield from (line.rstrip() for line in captured.get().splitlines())

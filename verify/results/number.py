@@ -2,24 +2,47 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
+import operator
+import re
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal
+from math import isfinite
+from numbers import Rational, Real
+from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 import sympy as sp
-from flint import fmpz
-from sympy.printing.str import StrPrinter
 
+from proofs.arithmetic.propagation import Operation, combined, order
 from proofs.arithmetic.values import Value
 from verify import limits
-from verify.errors import InputError, shorten
+from verify.errors import InputError, own_errors, shorten
+from verify.results.decimals import (
+    decimal_text,
+    error_text,
+    exact_text,
+    latex_decimal,
+    rounded,
+    sure_digits,
+    to_error,
+)
+
+_LONGEST_TYPESET = 260
+
+Grade: TypeAlias = Literal["exact", "certified", "estimated", "sampled"]
+Operand: TypeAlias = "Number | int | Fraction | sp.Expr"
+"""What keeps a grade in arithmetic. With a float, the result is a float."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Number:
-    """A graded number.
+    """A graded number, which formats, compares and calculates.
+
+    Arithmetic with integers, fractions and other graded numbers gives a graded number of the
+    weakest grade, with the errors added as if they all pointed one way. With a float it gives a
+    float. Only an exact number equals a plain one. An order between overlapping enclosures raises
+    ``UndecidedError``; estimates are ordered by their decimals.
 
     Attributes
     ----------
@@ -34,9 +57,16 @@ class Number:
     error : str or None
         How far ``decimal`` may be off: a bound, a guess or a standard error, by grade. An exact
         number has one only if its terms cancel so far that its digits could not be found.
+
+    Examples
+    --------
+    >>> import verify
+    >>> variance = verify.reference("variance", "lhs(4, 1)", "x1").value
+    >>> f"{variance:.3e}", 768 * variance == 1, str(variance**2), variance < 0.01
+    ('1.302e-03', True, '1/589824', True)
     """
 
-    grade: Literal["exact", "certified", "estimated", "sampled"]
+    grade: Grade
     exact: sp.Expr | None
     decimal: str | None
     error: str | None = None
@@ -59,53 +89,179 @@ class Number:
             return exact_text(self.exact)
         if self.grade == "sampled" and self.decimal and self.error:
             centre, spread = Fraction(self.decimal), Fraction(self.error)
-            return f"{_text(_to_error(centre, spread, 17))} +- {_error_text(spread)}"
+            return f"{decimal_text(to_error(centre, spread, 17))} +- {error_text(spread)}"
         return f"{self.decimal} +- {self.error}" if self.error else str(self.decimal)
 
+    def __format__(self, spec: str) -> str:
+        """As a decimal of any size if the format names a precision or a notation; else as text."""
+        if self.decimal is None or not re.search(r"\.\d|[eEfFgG%]$", spec):
+            return format(str(self), spec)
+        value = Decimal(self.decimal)
+        fits_a_double = abs(value.adjusted()) < 300 and not re.search(
+            r"\.(1[6-9]|[2-9]\d|\d{3})", spec
+        )
+        if fits_a_double:
+            return format(float(value), spec)
+        if self.exact is not None:
+            value = rounded(self._value.interval(limits.DIGITS)[0], limits.DIGITS)
+        return format(value, spec)
+
+    def _gist(self) -> str:
+        """In a few characters, with its grade."""
+        text = str(self)
+        is_long = len(text) > 40 and self.decimal is not None
+        return f"{format(self, '.10g') if is_long else shorten(text)} ({self.grade})"
+
+    def _repr_latex_(self) -> str:
+        """The formula for a notebook; a long one gives way to its decimal."""
+        if self.exact is not None and (self.decimal is None or len(str(self)) <= _LONGEST_TYPESET):
+            return f"${sp.latex(self.exact)}$"
+        error = rf" \pm {latex_decimal(self.error)}" if self.error else ""
+        return rf"${latex_decimal(self.decimal or '')}{error}\;\text{{({self.grade})}}$"
+
+    @property
+    def _value(self) -> Value:
+        if self.exact is not None:
+            return Value.exactly(self.exact)
+        grade: Literal["certified", "estimated"] = (
+            "certified" if self.grade == "certified" else "estimated"
+        )
+        return Value(grade, None, Fraction(self.decimal or 0), Fraction(self.error or 0))
+
+    @property
+    def _identity(self) -> object:
+        if self.exact is None:
+            return self.grade, self.decimal, self.error
+        return self._value.interval(1)[0] if self.exact.is_Rational else self.exact
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Number):
+            return bool(self._identity == other._identity)
+        if isinstance(other, sp.Basic):
+            return bool(self.exact == other)
+        return bool(self._identity == other) if isinstance(other, Real) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    def __int__(self) -> int:
+        float(self)  # refuses a formula
+        return int(self.exact if self.exact is not None else Fraction(self.decimal or 0))
+
+    def __round__(self, digits: int | None = None) -> int | float:
+        return round(float(self), digits)
+
+    def __pos__(self) -> Number:
+        return self
+
+    def __neg__(self) -> Number:
+        if self.decimal is None or Decimal(self.decimal) == 0:
+            decimal = self.decimal
+        else:
+            decimal = self.decimal[1:] if self.decimal.startswith("-") else f"-{self.decimal}"
+        return replace(self, exact=None if self.exact is None else -self.exact, decimal=decimal)
+
+    def __abs__(self) -> Number:
+        if self.exact is not None and self.decimal is None:
+            return replace(self, exact=abs(self.exact))
+        return -self if Decimal(self.decimal or 0) < 0 else self
+
+    def sqrt(self) -> Number:
+        """The square root, such as a standard deviation. ``numpy.sqrt`` calls it."""
+        return self ** Fraction(1, 2)
+
+    def __add__(self, other: Operand | float) -> Any:
+        return _calculated(operator.add, self, other)
+
+    def __radd__(self, other: Operand | float) -> Any:
+        return _calculated(operator.add, other, self)
+
+    def __sub__(self, other: Operand | float) -> Any:
+        return _calculated(operator.sub, self, other)
+
+    def __rsub__(self, other: Operand | float) -> Any:
+        return _calculated(operator.sub, other, self)
+
+    def __mul__(self, other: Operand | float) -> Any:
+        return _calculated(operator.mul, self, other)
+
+    def __rmul__(self, other: Operand | float) -> Any:
+        return _calculated(operator.mul, other, self)
+
+    def __truediv__(self, other: Operand | float) -> Any:
+        return _calculated(operator.truediv, self, other)
+
+    def __rtruediv__(self, other: Operand | float) -> Any:
+        return _calculated(operator.truediv, other, self)
+
+    def __pow__(self, other: Operand | float) -> Any:
+        return _calculated(operator.pow, self, other)
+
+    def __rpow__(self, other: Operand | float) -> Any:
+        return _calculated(operator.pow, other, self)
+
+    def __lt__(self, other: Operand | float) -> bool:
+        return _compared(operator.lt, self, other)
+
+    def __le__(self, other: Operand | float) -> bool:
+        return _compared(operator.le, self, other)
+
+    def __gt__(self, other: Operand | float) -> bool:
+        return _compared(operator.gt, self, other)
+
+    def __ge__(self, other: Operand | float) -> bool:
+        return _compared(operator.ge, self, other)
+
+    def _sympy_(self) -> sp.Expr:
+        return self.exact if self.exact is not None else sp.Float(self.decimal)
+
     def to_json(self) -> dict[str, str | None]:
+        """The four attributes as text, as in the command's JSON."""
         text = None if self.exact is None else exact_text(self.exact)
         return {"grade": self.grade, "exact": text, "decimal": self.decimal, "error": self.error}
 
 
-class _Printer(StrPrinter):  # type: ignore[misc]
-    """Python refuses to print integers of more than 4,300 digits; FLINT does not."""
-
-    def _print_Rational(self, number: sp.Rational) -> str:
-        return str(fmpz(int(number.p))) + (f"/{fmpz(int(number.q))}" if number.q != 1 else "")
-
-    _print_Integer = _print_Rational
-
-    def _print_Dummy(self, symbol: sp.Dummy) -> str:
-        """The bound variable of a generic function's derivative."""
-        return "x"
+def _as_number(operand: object) -> Number | None:
+    if isinstance(operand, Number):
+        return operand
+    is_exact = isinstance(operand, sp.Expr) and not operand.has(sp.Float)
+    return exact(operand) if is_exact or isinstance(operand, Rational) else None
 
 
-def exact_text(expr: sp.Expr) -> str:
-    return str(_Printer().doprint(expr))
+def _calculated(operation: Operation, left: object, right: object) -> Any:
+    a, b = _as_number(left), _as_number(right)
+    if a is None or b is None:
+        plain = left if a is None else right
+        if not isinstance(plain, Real | sp.Float):
+            return NotImplemented
+        return operation(float(cast(float, left)), float(cast(float, right)))
+    if operation is operator.truediv and b.exact == 0:
+        raise ZeroDivisionError("division by zero")
+    lengths = (len(Decimal(each.decimal or 0).as_tuple().digits) for each in (a, b))
+    digits = max(limits.DEFAULT_DIGITS, *lengths)
+    with own_errors():
+        result = graded(combined(operation, a._value, b._value, digits), digits)
+    if "sampled" not in (a.grade, b.grade):
+        return result
+    if any(each.grade == "sampled" and each.error is None for each in (a, b)):
+        return sampled(float(result), None)
+    return replace(result, grade="sampled")
 
 
-def rounded(value: Fraction, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
-    context = Context(prec=digits, rounding=rounding, Emax=MAX_EMAX, Emin=MIN_EMIN)
-    return context.divide(Decimal(value.numerator), Decimal(value.denominator))
-
-
-def _text(value: Decimal) -> str:
-    positional = value.adjusted() > -7 and value.as_tuple().exponent <= 0  # type: ignore[operator]
-    return format(value, "f" if positional else "e")
-
-
-def _error_text(error: Fraction) -> str:
-    return format(rounded(error, 2, ROUND_CEILING), "e") if error else "0"
-
-
-def _sure_digits(midpoint: Fraction, radius: Fraction, digits: int) -> Decimal:
-    """The most digits to which the whole interval rounds alike."""
-    # An interval around a tie, such as 0.15 to one digit, rounds alike only to more digits.
-    for count in (digits, digits + 1, *range(digits - 1, 0, -1)):
-        low, high = rounded(midpoint - radius, count), rounded(midpoint + radius, count)
-        if low == high:
-            return max(low, high, key=lambda d: len(d.as_tuple().digits))
-    return Decimal(0)
+def _compared(relation: Operation, number: Number, operand: object) -> Any:
+    if isinstance(operand, float) and not isfinite(operand):
+        return relation(0.0, operand)
+    other = _as_number(Fraction(operand) if isinstance(operand, float) else operand)
+    if other is None:
+        return NotImplemented
+    if number == other:
+        return relation(0, 0)
+    float(number), float(other)  # refuses a formula
+    a, b = number._value, other._value
+    if "estimated" in (a.grade, b.grade):
+        return relation(a.interval(30)[0], b.interval(30)[0])
+    with own_errors():
+        return relation(order(a, b), 0)
 
 
 def graded(value: Value, digits: int = limits.DEFAULT_DIGITS) -> Number:
@@ -113,19 +269,19 @@ def graded(value: Value, digits: int = limits.DEFAULT_DIGITS) -> Number:
         # Plain symbols, so that the formula equals what SymPy reads from its text.
         return Number(
             "exact",
-            value.expr.xreplace({x: sp.Symbol(x.name) for x in value.expr.free_symbols}),
+            value.expr.xreplace({x: sp.Symbol(str(x)) for x in value.expr.free_symbols}),
             None,
         )
     midpoint, radius = value.interval(digits + 5)
     if value.grade == "estimated":
-        shown = _to_error(midpoint, radius, digits)
+        shown = to_error(midpoint, radius, digits)
     else:
-        shown = _sure_digits(midpoint, radius, digits)
+        shown = sure_digits(midpoint, radius, digits)
     has_its_digits = radius == 0 or (shown != 0 and len(shown.as_tuple().digits) >= digits)
     if value.expr is not None and has_its_digits:
-        return Number("exact", value.expr, _text(shown))
+        return Number("exact", value.expr, decimal_text(shown))
     error = radius + abs(Fraction(shown) - midpoint)
-    return Number(value.grade, value.expr, _text(shown), _error_text(error))
+    return Number(value.grade, value.expr, decimal_text(shown), error_text(error))
 
 
 def may_be_zero(number: Number) -> bool:
@@ -133,15 +289,6 @@ def may_be_zero(number: Number) -> bool:
     if number.decimal is None or number.error is None or Decimal(number.error) == 0:
         return False
     return abs(Decimal(number.decimal)) <= Decimal(number.error)
-
-
-def _to_error(value: Fraction, error: Fraction, most: int) -> Decimal:
-    """Rounded a little past the first digit of the error."""
-    if not value or not error:
-        return rounded(value, most)
-    return rounded(
-        value, max(2, min(most, rounded(value, 3).adjusted() - rounded(error, 3).adjusted() + 3))
-    )
 
 
 def exact(value: Any, digits: int = limits.DEFAULT_DIGITS) -> Number:
@@ -165,4 +312,4 @@ def sampled(
             "sampled", None, repr(float(value)), None if error is None else repr(float(error))
         )
     centre, spread = Fraction(value) * unit, Fraction(error) * unit
-    return Number("sampled", None, _text(_to_error(centre, spread, 17)), _error_text(spread))
+    return Number("sampled", None, decimal_text(to_error(centre, spread, 17)), error_text(spread))

@@ -7,14 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numerics.estimators.coefficients import from_replicates, solve
-from numerics.randomness.streams import Array
+from numerics.estimators.coefficients import (
+    Fit,
+    at_coefficients,
+    at_own_coefficients,
+    from_replicates,
+    least_squares,
+)
+from numerics.randomness.constants import Array
+from proofs.point_sets import classical
 from verify.catalogue.evidence import approximately
-from verify.designs import matrices
-from verify.designs.description import Design
-from verify.designs.point_sets import net
-from verify.designs.random_designs import digital_shift, iid
-from verify.estimation.models import AsianOption
+from verify.designs.design import Design
+from verify.designs.digital_shift import digital_shift
+from verify.designs.nets import net
+from verify.designs.strata import iid
+from verify.integrands.models import AsianOption
 
 BASE, S, POINTS = 17, 16, 24_565
 STRATEGIES = ("0", "1", "3", "B", "BB")
@@ -31,7 +38,7 @@ class Outcome(NamedTuple):
 def generalized_faure(m: int, rng: np.random.Generator) -> Design:
     """Faure's matrices, each times a random lower triangular one (Tezuka 1995)."""
     places = BASE ** np.arange(m - 1, -1, -1)
-    pascal = np.array(matrices.faure(BASE, m, S))[:, None, :] // places[:, None] % BASE
+    pascal = np.array(classical.faure(BASE, m, S))[:, None, :] // places[:, None] % BASE
     lower = np.tril(rng.integers(0, BASE, (S, m, m)), -1) + rng.integers(
         1, BASE, (S, m, 1)
     ) * np.eye(m, dtype=int)
@@ -60,9 +67,17 @@ def _strategies(design: Design, seed: int) -> list[tuple[Array, Array]]:
     ]
 
 
-def _least_squares(response: Array, controls: Array) -> Array:
-    centred = controls - controls.mean(axis=0)
-    return solve(centred.T @ centred, centred.T @ response)
+def _fit(column: str, response: Array, controls: Array) -> Fit:
+    """The arrays hold each point of each replicate."""
+    averages = response.mean(axis=1)
+    offsets = controls.mean(axis=1)
+    if column == "QMC2":
+        return from_replicates(averages, offsets)
+    if column == "MC":
+        pooled = least_squares(response.ravel(), controls.reshape(POINTS, -1))
+        return at_coefficients(averages, offsets, pooled)
+    own = np.array([least_squares(*replicate) for replicate in zip(response, controls)])
+    return at_own_coefficients(averages, offsets, own)
 
 
 def experiment(column: str, seed: int) -> Outcome:
@@ -73,21 +88,9 @@ def experiment(column: str, seed: int) -> Outcome:
         if column == "MC"
         else digital_shift(generalized_faure(int(column[-1]), rng))
     )
-    rows = []
-    for response, controls in _strategies(design, seed):
-        if column == "QMC2":
-            fit = from_replicates(response.mean(axis=1), controls.mean(axis=1))
-            rows.append((fit.beta, fit.error, fit.estimate))
-            continue
-        if column == "MC":
-            each = np.tile(
-                _least_squares(response.ravel(), controls.reshape(POINTS, -1)), (len(response), 1)
-            )
-        else:
-            each = np.array([_least_squares(*own) for own in zip(response, controls)])
-        adjusted = response.mean(axis=1) - (controls.mean(axis=1) * each).sum(axis=1)
-        rows.append(
-            (each.mean(axis=0), adjusted.std(ddof=1) / len(adjusted) ** 0.5, adjusted.mean())
-        )
-    betas, errors, estimates = zip(*rows)
-    return Outcome(np.concatenate(betas), np.array(errors), np.array(estimates))
+    fits = [_fit(column, *strategy) for strategy in _strategies(design, seed)]
+    return Outcome(
+        np.concatenate([fit.beta for fit in fits]),
+        np.array([fit.error for fit in fits]),
+        np.array([fit.estimate for fit in fits]),
+    )

@@ -1,0 +1,409 @@
+"""Sections 3 to 5: the two optimal coefficients, the sawtooth, and replication."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from numerics.estimators.coefficients import from_replicates
+from numerics.estimators.moments import Sampled, sample_mean
+from verify.catalogue.claim import ALL, claim
+from verify.catalogue.experiments import Experiments, R, formula, n
+from verify.estimation.estimator import estimate
+from verify.reading.designs import as_design
+
+RULE = "shift(lattice(n, [1]))"
+M = sp.Symbol("M", positive=True, integer=True)
+
+
+def fitted(
+    e: Experiments, design: str, f: Any, controls: Any, repeats: int = 12, **options: Any
+) -> Sampled:
+    """The first coefficient that ``estimate`` fits, over independent calls."""
+    found = [
+        estimate(design, f, controls=controls, seed=e.seed(), **options) for _ in range(repeats)
+    ]
+    betas = np.array([float(result.beta[0]) for result in found])
+    # Few repeats: widen the error so that five of them keep their meaning under Student's law.
+    return Sampled(float(betas.mean()), 2 * sample_mean(betas).error)
+
+
+@claim(
+    "hlo05.equation-9.unbiased",
+    "equation 9",
+    "With uniform points the controlled estimate is unbiased for every fixed coefficient.",
+    "all n, with three coefficients",
+)
+def unbiased(e: Experiments) -> None:
+    for beta in ("0", "7/3", "-5"):
+        e.equal(
+            f"beta = {beta}", e.mean(RULE, f"x1^3 - ({beta})*(x1^2 - 1/3)", sizes=(3,)), R(1, 4)
+        )
+
+
+@claim(
+    "hlo05.equation-11.monte-carlo",
+    "equations 10-11",
+    "Under Monte Carlo the best coefficients solve the normal equations of f on h, whatever n is.",
+    "all n, for x1^4 with the controls x1 and x1^2",
+)
+def monte_carlo(e: Experiments) -> None:
+    x = sp.Symbol("x")
+    h = sp.Matrix([x - R(1, 2), x**2 - R(1, 3)])
+    stated = (h * h.T).integrate((x, 0, 1)).solve((h * x**4).integrate((x, 0, 1)))
+    e.equal("the coefficients", e.beta("iid(n, 1)", "x1^4", "x1", "x1^2", sizes=(2,)), list(stated))
+
+
+@claim(
+    "hlo05.equation-13.error",
+    "equation 13",
+    "Estimating the coefficient changes the estimate by -(beta_hat - beta)^T (H_hat - theta).",
+    "all values, for one control",
+    printed="The change is +(beta_hat - beta)^T (H_hat - theta).",
+    severity="slip",
+)
+def equation_13(e: Experiments) -> None:
+    average, offset, beta, fit = sp.symbols("I_hat d beta beta_hat")
+    change = (average - fit * offset) - (average - beta * offset)
+    e.equal("by equation 9, with d = H_hat - theta", change, -(fit - beta) * offset)
+    seed, design = e.seed(), "iid(8, 1)"
+    own, fixed = (
+        estimate(design, "x1^2", controls="x1", coefficient=c, replicates=2, seed=seed)
+        for c in ("mc", 1)
+    )
+    stated = (float(own.beta[0]) - 1) * (as_design(design).sample(2, seed=seed).mean() - 0.5)
+    found = float(own.estimate) - float(fixed.estimate)
+    e.refutes(
+        "in a run with 16 points and the control x1, the change is minus the printed term",
+        abs(found + stated) < 1e-14 < abs(stated),
+        f"the change is {found:.6g}, and the printed term {stated:.6g}",
+        by_run=True,
+    )
+
+
+@claim(
+    "hlo05.section-3.small-bias",
+    "section 3, after equation 13",
+    "Fitting the coefficient on the same points leaves a bias of order 1/n.",
+    "x1^2 with the control x1, at n = 200",
+)
+def small_bias(e: Experiments) -> None:
+    # To first order the bias is -E[residual (h - theta)^2] / (n Var h).
+    (beta,) = e.beta("iid(1, 1)", "x1^2", "x1")
+    constant = -12 * formula("mean", "iid(1, 1)", f"(x1^2 - 1/3 - {beta}*(x1 - 1/2))*(x1 - 1/2)^2")
+    x = as_design("iid(200, 1)").sample(20_000, seed=e.seed())[:, :, 0]
+    centred = x - x.mean(axis=1, keepdims=True)
+    changes = (float(beta) - (centred * x**2).sum(axis=1) / (centred**2).sum(axis=1)) * (
+        x.mean(axis=1) - 0.5
+    )
+    e.within("n times the bias", constant, sample_mean(200 * changes))
+
+
+@claim(
+    "hlo05.section-3.quadratic-loss",
+    "section 3, last paragraph",
+    "A wrong coefficient costs (beta - best)^2 Var(H).",
+    "all n, for x1^3 with the control x1^2, at three coefficients",
+)
+def quadratic_loss(e: Experiments) -> None:
+    for design in ("iid(n, 1)", RULE):
+        best, least, own = (
+            e.beta(design, "x1^3", "x1^2", run=False)[0],
+            formula("variance", design, "x1^3", controls="x1^2"),
+            formula("variance", design, "x1^2"),
+        )
+        for beta in (R(0), R(1, 2), R(3)):
+            e.equal(
+                f"beta = {beta} under {design}",
+                e.variance(design, f"x1^3 - {beta}*x1^2", sizes=(2,)),
+                least + (beta - best) ** 2 * own,
+            )
+
+
+@claim(
+    "hlo05.equation-15.rqmc",
+    "equations 14-15",
+    "Under RQMC the best coefficients regress the average of f on the averages of h; they depend "
+    "on n, and at n = 1 are Monte Carlo's.",
+    "all n on a lattice; scrambled Sobol' points with two controls",
+)
+def equation_15(e: Experiments) -> None:
+    (beta,) = e.beta(RULE, "x1^3", "x1^2")
+    e.equal(
+        "the coefficient",
+        beta,
+        e.covariance(RULE, "x1^3", "x1^2") / formula("variance", RULE, "x1^2"),
+    )
+    e.equal("at n = 1", beta.subs(n, 1), e.beta("iid(1, 1)", "x1^3", "x1^2")[0])
+    e.holds("it depends on n", beta.has(n))
+    e.beta("owen(sobol(2, 2))", "x1^2*x2^2", "x1*x2", "x1")
+
+
+@claim(
+    "hlo05.section-4.good-parts",
+    "section 4",
+    "Parts of f and h that the design integrates exactly do not affect the coefficient, and a "
+    "control with no variance is redundant.",
+    "steps that four strata integrate exactly",
+)
+def good_parts(e: Experiments) -> None:
+    design = "stratified(4, 1)"
+    plain = e.beta(design, "x1^3", "x1^2")
+    e.equal(
+        "with steps added to both",
+        e.beta(design, "x1^3 + 9*(x1 < 1/4)", "x1^2 - floor(4*x1)", run=False),
+        plain,
+    )
+    e.equal(
+        "with a step as a second control",
+        e.beta(design, "x1^3", "x1^2", "x1 < 1/2", run=False),
+        [*plain, 0],
+    )
+
+
+@claim(
+    "hlo05.equation-12.on-rqmc-points",
+    "equation 12 and section 4",
+    "Regression on RQMC points estimates the Monte Carlo coefficient, not the RQMC one.",
+    "x1^3 with the control x1^2 on 4,096 strata",
+)
+def on_rqmc_points(e: Experiments) -> None:
+    design = "stratified(4096, 1)"
+    usual, best = (e.beta(d, "x1^3", "x1^2", run=False)[0] for d in ("iid(1, 1)", design))
+    found = fitted(e, design, "x1^3", "x1^2", coefficient="mc", replicates=2)
+    e.within("the fitted coefficient", usual, found)
+    e.less("it is below the RQMC one", found, Sampled(float(best), 0.0))
+
+
+def sawtooth(teeth: int) -> str:
+    return f"(1 + 2*floor({teeth}*x1) - {teeth}*x1)/{teeth}"
+
+
+def _tooth_mean(expr: sp.Expr, within: bool = False) -> sp.Expr:
+    """For any M: with x = (k + t)/M, the mean over t, and unless ``within`` over the teeth k."""
+    k, t = sp.symbols("k t")
+    inner = sp.integrate(
+        sp.expand(expr.subs({sp.Symbol("f"): (1 + k - t) / M, sp.Symbol("x"): (k + t) / M})),
+        (t, 0, 1),
+    )
+    return sp.factor(inner if within else sp.summation(inner, (k, 0, M - 1)) / M)
+
+
+def _sawtooth_variances() -> tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]:
+    """Monte Carlo's coefficient, its variances without and with it, and the stratified variance in
+    beta.
+    """
+    f, x, beta = sp.symbols("f x beta")
+    total, cross = _tooth_mean(f**2) - _tooth_mean(f) ** 2, _tooth_mean(f * (x - R(1, 2)))
+    stratified = (_tooth_mean((f - beta * x) ** 2, True) - _tooth_mean(f - beta * x, True) ** 2) / M
+    return 12 * cross, total, total - 12 * cross**2, sp.factor(stratified)
+
+
+@claim(
+    "hlo05.section-4-1.monte-carlo",
+    "section 4.1",
+    "For the sawtooth with the control x, Monte Carlo's coefficient is 1 - 2/M^2, and leaves 4 "
+    "sigma^2 (M^-2 - M^-4): a factor of 625.25 at M = 50.",
+    ALL,
+)
+def sawtooth_monte_carlo(e: Experiments) -> None:
+    beta, total, left, _ = _sawtooth_variances()
+    e.equal(
+        "the coefficient and the variance",
+        [beta, left],
+        [1 - 2 / M**2, 4 * total * (M**-2 - M**-4)],
+    )
+    e.printed("the factor at M = 50", (total / left).subs(M, 50), "625.25")
+    e.equal(
+        "the engine at M = 50", e.beta("iid(1, 1)", "hlo05_sawtooth", "x1")[0], beta.subs(M, 50)
+    )
+
+
+@claim(
+    "hlo05.section-4-1.stratified",
+    "section 4.1",
+    "With M strata the sawtooth has the variance 1/(12 M^3), and the coefficient -1 removes it.",
+    ALL,
+)
+def sawtooth_stratified(e: Experiments) -> None:
+    stratified, beta = _sawtooth_variances()[3], sp.Symbol("beta")
+    e.equal(
+        "the variance at 0 and at -1",
+        [stratified.subs(beta, 0), stratified.subs(beta, -1)],
+        [1 / (12 * M**3), 0],
+    )
+    e.equal(
+        "the engine at M = 4",
+        [
+            e.variance("stratified(4, 1)", sawtooth(4)),
+            *e.beta("stratified(4, 1)", sawtooth(4), "x1"),
+        ],
+        [R(1, 12 * 64), -1],
+    )
+
+
+@claim(
+    "hlo05.section-4-1.harm",
+    "section 4.1",
+    "Monte Carlo's coefficient multiplies the stratified variance by (2 - 2/M^2)^2, about 4: it "
+    "doubles the standard deviation.",
+    ALL,
+    printed="It approximately doubles the variance.",
+    severity="substantive",
+)
+def sawtooth_harm(e: Experiments) -> None:
+    usual, _, _, stratified = _sawtooth_variances()
+    factor = stratified.subs(sp.Symbol("beta"), usual) * 12 * M**3
+    e.equal("the factor", factor, (2 - 2 / M**2) ** 2)
+    harmed = e.variance(
+        "stratified(50, 1)", f"hlo05_sawtooth - {usual.subs(M, 50)}*x1", run="sampled"
+    )
+    e.equal("the engine at M = 50", harmed * 12 * 50**3, factor.subs(M, 50))
+    e.misprinted("the factor at M = 50", factor.subs(M, 50), "2")
+
+
+@claim(
+    "hlo05.equations-16-18.least-squares",
+    "equations 16-18",
+    "The replicate coefficient and estimate are the slope and, at the known mean, the value of "
+    "the least-squares line.",
+    "generic values of four replicates, with one control",
+)
+def least_squares(e: Experiments) -> None:
+    y = sp.symbols("I:4")
+    h = sp.symbols("H:4")
+    a, b, theta = sp.symbols("a b theta")
+    centred = sp.Matrix(h) - sp.ones(4, 1) * sum(h) / 4
+    beta = centred.dot(y) / centred.dot(centred)
+    value = sum(y) / 4 - beta * (sum(h) / 4 - theta)
+    squares = sp.Add(*((y[r] - a - b * h[r]) ** 2 for r in range(4)))
+    e.equal(
+        "the gradient of (18) there",
+        [squares.diff(v).subs({a: value - beta * theta, b: beta}) for v in (a, b)],
+        [0, 0],
+    )
+    data = e.estimates("owen(sobol(3, 1))", "exp(x1)", "x1", replicates=4)[:, :4]
+    numbers = {**{s: R(Fraction(v)) for s, v in zip([*y, *h], data.ravel())}, theta: R(1, 2)}
+    e.agrees(
+        "the estimator on real replicates",
+        value.subs(numbers),
+        from_replicates(data[0], data[1:].T - 0.5).estimate,
+        12,
+    )
+
+
+@claim(
+    "hlo05.equation-17.consistent",
+    "equation 17",
+    "With many replicates the fitted coefficient tends to the RQMC one for their size.",
+    "x1^3 with the control x1^2 on 8 scrambled points",
+)
+def consistent(e: Experiments) -> None:
+    design = "owen(sobol(3, 1))"
+    result = estimate(design, "x1^3", controls="x1^2", replicates=20_000, seed=e.seed())
+    e.within(
+        "the fitted coefficient",
+        e.beta(design, "x1^3", "x1^2")[0],
+        Sampled(float(result.beta[0]), float(result.beta[0].error or 0)),
+    )
+
+
+@claim(
+    "hlo05.section-5.variance-estimate",
+    "section 5.1, after equation 18",
+    "SS / (R (R - J - 1)) estimates the variance of the estimate of the integral at the true "
+    "coefficient; with a fitted one that variance is (R - 2)/(R - J - 2) times as large.",
+    "normal replicates, R = 12 and J = 2",
+    printed="It estimates the variance of the fitted coefficient, Var(beta_hat).",
+    severity="misprint",
+)
+def variance_estimate(e: Experiments) -> None:
+    draws = np.random.default_rng(e.seed()).standard_normal((4000, 12, 3))
+    fits = [from_replicates(own[:, 0], own[:, 1:]) for own in draws]
+    stated = [
+        np.linalg.lstsq(np.column_stack([np.ones(12), own[:, 1:]]), own[:, 0])[1][0] / (12 * 9)
+        for own in draws
+    ]
+    true = (1 + R(2, 12 - 2 - 2)) / 12
+    e.show("the variance of the estimate, by the mean of the inverse Wishart law", true)
+    e.within("the mean of the paper's estimate", R(1, 12), sample_mean(np.array(stated)))
+    e.differs(
+        "the variance of a fitted coefficient, for controls of variance 1",
+        sample_mean(np.array([fit.beta[0] for fit in fits]) ** 2),
+        R(1, 12),
+    )
+    e.within(
+        "the mean square error", true, sample_mean(np.array([fit.estimate for fit in fits]) ** 2)
+    )
+    e.within(
+        "the mean of the variance that `estimate` reports",
+        true,
+        sample_mean(np.array([fit.error for fit in fits]) ** 2),
+    )
+
+
+@claim(
+    "hlo05.section-5.internal-replication",
+    "section 5.3",
+    "Blocks of a scrambled net are negatively correlated, which makes internal variance "
+    "estimates conservative.",
+    "two halves of four points",
+)
+def internal_replication(e: Experiments) -> None:
+    whole, half = (e.variance(f"owen(sobol({m}, 2))", "x1*x2") for m in (2, 1))
+    e.below("the covariance of the halves", 2 * whole - half, 0)
+
+
+@claim(
+    "hlo05.equation-19.aliased-parts",
+    "equation 19",
+    "On a shifted lattice the best coefficient regresses the aliased part of f on that of h.",
+    "trigonometric polynomials on 4 points",
+)
+def aliased_parts(e: Experiments) -> None:
+    f, h = "3*cos(8*pi*x1) + sin(16*pi*x1)", "cos(8*pi*x1) + 2*sin(16*pi*x1)"
+    found = e.beta("shift(lattice(4, [1]))", f"{f} + 9*cos(2*pi*x1)", f"{h} - 5*cos(2*pi*x1)")
+    e.equal("the coefficient", found, e.beta("iid(1, 1)", f, h, run=False))
+
+
+@claim(
+    "hlo05.equation-20.lattice-blocks",
+    "equation 20",
+    "On a lattice, internal replicates see only what the small rule aliases and the large one "
+    "does not, and estimate the coefficient of that part.",
+    "64 points in 8 cosets, for x1^3 with the control x1^2, and for two waves",
+    printed=(
+        "The internal estimate is a direct estimate of the coefficient for the small rule. That is "
+        "close to true where the large rule aliases little, as for smooth functions."
+    ),
+    severity="slip",
+)
+def lattice_blocks(e: Experiments) -> None:
+    def between(f: str, g: str) -> sp.Expr:
+        covariance = formula("covariance", RULE, [f, g])
+        return covariance.subs(n, 8) - covariance.subs(n, 64)
+
+    target, small = (
+        between("x1^3", "x1^2") / between("x1^2", "x1^2"),
+        e.beta("shift(lattice(8, [1]))", "x1^3", "x1^2")[0],
+    )
+    e.holds(
+        "that is near the coefficient for 8 points",
+        abs(target - small) < R(1, 10**4),
+        f"{float(target):.6f} against {float(small):.6f}",
+    )
+    e.within(
+        "the internal estimate",
+        target,
+        fitted(
+            e, "shift(lattice(64, [1]))", "x1^3", "x1^2", coefficient="internal", replicates=400
+        ),
+    )
+    wave, waves = "cos(16*pi*x1)", "cos(16*pi*x1) + cos(128*pi*x1)"
+    (for_small,) = e.beta("shift(lattice(8, [1]))", wave, waves, run=False)
+    e.differs(
+        f"the internal estimate for {wave} with the control {waves}",
+        fitted(e, "shift(lattice(64, [1]))", wave, waves, coefficient="internal", replicates=4),
+        for_small,
+    )

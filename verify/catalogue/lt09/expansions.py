@@ -1,0 +1,318 @@
+"""Sections 2 and 4: the expansions in one dimension, Proposition 1, and Examples 1 to 4."""
+
+from fractions import Fraction
+
+import sympy as sp
+
+from numerics.estimators.moments import sample_mean
+from proofs.error_laws.expansion import GENERIC
+from proofs.error_laws.series import summed_error
+from verify.catalogue.claim import ALL, BY_EULER_MACLAURIN, claim
+from verify.catalogue.evidence import approximately
+from verify.catalogue.experiments import Experiments, R, U, formula, n
+from verify.references.reference import reference
+
+RULE = "shift(lattice(n, [1]))"
+PROBE = R(2, 7)
+_x = sp.Symbol("x")
+
+
+def rise(k: int) -> sp.Expr:
+    """f^(k)(1) - f^(k)(0) for a generic f."""
+    derivative = GENERIC(_x).diff(_x, k)
+    return derivative.subs(_x, 1) - derivative.subs(_x, 0)
+
+
+def rule(size: int) -> str:
+    return f"shift(lattice({size}, [1]))"
+
+
+@claim(
+    "lt09.section-2.replicates",
+    "section 2",
+    "The mean of m replicates is unbiased, and their sample variance has the mean m Var of that "
+    "mean.",
+    "m = 3 replicates of a lattice of two points",
+)
+def replicates(e: Experiments) -> None:
+    pooled = "copies(lattice(2, [1]), iid(3, 1))"
+    e.equal("the mean", e.mean(pooled, "x1^2"), R(1, 3))
+    target = 3 * e.variance(pooled, "x1^2")
+    e.within(
+        "the mean of the sample variance",
+        target,
+        sample_mean(
+            e.estimates(rule(2), "x1^2", replicates=30_000)[0].reshape(-1, 3).var(axis=1, ddof=1)
+        ),
+    )
+
+
+def _midpoint_rule(name: str, place: str, k: int, statement: str) -> None:
+    @claim(f"lt09.{name}", place, statement, BY_EULER_MACLAURIN)
+    def body(e: Experiments) -> None:
+        generic = formula("expansion", RULE, order=2).subs(U, R(1, 2))
+        # Putting f^(k) for f raises the order of each derivative by k.
+        raised = generic.subs(
+            GENERIC, sp.Lambda(_x, sp.exp(sp.Symbol("a") * _x) * sp.Symbol("a") ** k)
+        ).doit()
+        e.equal("the midpoint rule's error, to order 2", generic, -rise(1) / (24 * n**2))
+        e.equal(
+            f"with derivative {k} of exp(a x) for f",
+            raised,
+            -(sp.Symbol("a") ** (k + 1)) * (sp.exp(sp.Symbol("a")) - 1) / (24 * n**2),
+        )
+        size, f = 200, sp.diff(sp.exp(2 * _x), _x, k)
+        leading = -(f.diff(_x).subs(_x, 1) - f.diff(_x).subs(_x, 0)) / (24 * size**2)
+        e.agrees(
+            f"the error at n = {size} for {f}, against its leading term",
+            leading,
+            e.error_at(rule(size), f"{2**k}*exp(2*x1)", R(1, 2 * size)),
+            5,
+        )
+
+
+_midpoint_rule(
+    "equation-7.midpoint",
+    "equation 7",
+    0,
+    "The midpoint rule's error is -(f'(1) - f'(0)) / (24 n^2) + O(n^-3).",
+)
+_midpoint_rule(
+    "equation-8.first-derivative",
+    "equation 8",
+    1,
+    "The mean of f' at the midpoints is f(1) - f(0) - (f''(1) - f''(0)) / (24 n^2) + O(n^-3).",
+)
+_midpoint_rule(
+    "equation-9.second-derivative",
+    "equation 9",
+    2,
+    "The mean of f'' at the midpoints is f'(1) - f'(0) - (f'''(1) - f'''(0)) / (24 n^2) + O(n^-3).",
+)
+
+
+@claim(
+    "lt09.equation-10.second-order",
+    "equation 10",
+    "The error is (U - 1/2)(f(1) - f(0))/n + ((U - 1/2)^2 - 1/12)(f'(1) - f'(0))/(2 n^2) + "
+    "O(n^-3).",
+    BY_EULER_MACLAURIN,
+)
+def equation_10(e: Experiments) -> None:
+    half = U - R(1, 2)
+    e.equal(
+        "the expansion for a generic f",
+        formula("expansion", RULE, order=2),
+        half * rise(0) / n + (half**2 - R(1, 12)) * rise(1) / (2 * n**2),
+    )
+    e.expansion(RULE, "1/(1 + x1)", 2)
+
+
+@claim(
+    "lt09.equation-11.euler-maclaurin",
+    "equation 11",
+    "The term in n^-k is B_k(U) (f^(k-1)(1) - f^(k-1)(0)) / k!.",
+    "a generic f, to order 8 (14 if thorough)",
+)
+def equation_11(e: Experiments) -> None:
+    order = e.reach(8, 14)
+    generic = formula("expansion", RULE, order=order)
+    e.equal(
+        "the expansion for a generic f",
+        generic,
+        sum(
+            sp.bernoulli(k, U) * rise(k - 1) / (sp.factorial(k) * n**k) for k in range(1, order + 1)
+        ),
+    )
+    polynomial = sp.Add(*(c * _x**k for k, c in enumerate(sp.symbols(f"c:{order + 1}"))))
+    e.equal(
+        "for a generic polynomial it is the error, summed directly",
+        generic.subs(GENERIC, sp.Lambda(_x, polynomial)).doit(),
+        summed_error(polynomial, _x, n, U),
+    )
+    e.expansion(RULE, "exp(x1)", 6)
+
+
+@claim(
+    "lt09.section-4.bernoulli-polynomials",
+    "section 4, after equation 11",
+    "The double sum for B_k gives the Bernoulli polynomials, with B_1 to B_4 as listed.",
+    "k up to 10 (20 if thorough)",
+)
+def bernoulli_polynomials(e: Experiments) -> None:
+    def double_sum(k: int) -> sp.Expr:
+        return sp.expand(
+            sum(
+                R(1, j + 1) * (-1) ** i * sp.binomial(j, i) * (U + i) ** k
+                for j in range(k + 1)
+                for i in range(j + 1)
+            )
+        )
+
+    orders = range(e.reach(11, 21))
+    e.equal(
+        "the double sums", [double_sum(k) for k in orders], [sp.bernoulli(k, U) for k in orders]
+    )
+    listed = [
+        U - R(1, 2),
+        U**2 - U + R(1, 6),
+        U**3 - 3 * U**2 / 2 + U / 2,
+        U**4 - 2 * U**3 + U**2 - R(1, 30),
+    ]
+    e.equal("the four that are listed", [double_sum(k) for k in range(1, 5)], listed)
+    e.agrees(
+        "B_7 as the samplers evaluate it",
+        double_sum(7).subs(U, PROBE),
+        e.error_at(rule(1), "bernoulli(7, x1)", PROBE),
+    )
+
+
+@claim(
+    "lt09.proposition-1.uniform",
+    "Proposition 1 (i)",
+    "If f(1) differs from f(0), n times the error over f(1) - f(0) tends to a uniform law on "
+    "(-1/2, 1/2).",
+    BY_EULER_MACLAURIN,
+)
+def proposition_1_uniform(e: Experiments) -> None:
+    scaled = sp.expand(n * formula("expansion", RULE, order=3))
+    e.equal(
+        "the part of n times the error that does not fall with n",
+        scaled.coeff(n, 0),
+        rise(0) * (U - R(1, 2)),
+    )
+    size = 512
+    for w, found in zip(
+        (-R(1, 4), R(1, 3)), e.cdf(rule(size), "x1^3", [-R(1, 4 * size), R(1, 3 * size)])
+    ):
+        e.holds(
+            f"at n = {size}, the law at {w} is within 1/n of the uniform one",
+            abs(approximately(found) - (w + 0.5)) < 1 / size,
+        )
+
+
+@claim(
+    "lt09.proposition-1.square-root",
+    "Proposition 1 (ii)",
+    "If f(1) = f(0) but f'(1) differs from f'(0), the standardized error plus 1/12 tends to the "
+    "law with distribution function 2 sqrt(x).",
+    BY_EULER_MACLAURIN,
+)
+def proposition_1_square(e: Experiments) -> None:
+    periodic = formula("expansion", RULE, order=2).subs(GENERIC(1), GENERIC(0))
+    e.equal("the limit", 2 * n**2 * periodic / rise(1) + R(1, 12), (U - R(1, 2)) ** 2)
+    places = [R(1, 100), R(1, 16), R(1, 5)]
+    found = e.cdf(rule(1), "(x1 - 1/2)^2", [x - R(1, 12) for x in places])
+    e.equal("the distribution function of (U - 1/2)^2", found, [2 * sp.sqrt(x) for x in places])
+
+
+@claim(
+    "lt09.proposition-1.higher-order",
+    "Proposition 1 (iii)",
+    "If derivative m - 1 is the first that differs at the ends, the standardized error tends to "
+    "B_m(U), which is not monotone.",
+    "a generic f, for m from 3 to 6",
+)
+def proposition_1_higher(e: Experiments) -> None:
+    terms = reference("expansion", RULE, order=6).details["terms"]
+    for m in range(3, 7):
+        term = terms[m - 1].exact.subs(sp.Symbol("n"), n)
+        e.equal(f"m = {m}", sp.factorial(m) * n**m * term, rise(m - 1) * sp.bernoulli(m, U))
+        e.holds(
+            f"B_{m} turns within (0, 1)",
+            any(0 < root < 1 for root in sp.real_roots(sp.bernoulli(m, U).diff(U))),
+        )
+    e.equal(
+        "for x^2 (1 - x)^2 the first three terms vanish",
+        e.expansion(RULE, "x1^2*(1 - x1)^2", 4),
+        [0, 0, 0, sp.bernoulli(4, U) / n**4],
+    )
+
+
+@claim(
+    "lt09.example-1.error",
+    "Example 1",
+    "For u^2, n times the error plus 1/2 is U + ((U - 1/2)^2 - 1/12)/n, which runs from 1/(6n) "
+    "to 1 + 1/(6n).",
+    ALL,
+)
+def example_1(e: Experiments) -> None:
+    scaled = n * sp.Add(*e.expansion(RULE, "x1^2", 2)) + R(1, 2)
+    e.equal("the scaled error", scaled, U + ((U - R(1, 2)) ** 2 - R(1, 12)) / n)
+    e.equal("its ends", [scaled.subs(U, 0), scaled.subs(U, 1)], [1 / (6 * n), 1 + 1 / (6 * n)])
+    e.equal(
+        "the variance",
+        e.variance(RULE, "x1^2", sizes=(1, 4)),
+        sp.integrate(((scaled - R(1, 2)) / n) ** 2, (U, 0, 1)),
+    )
+
+
+@claim(
+    "lt09.example-1.bound",
+    "Example 1",
+    "For u^2 the correction to the uniform law is at most 1/(6n), and reaches that.",
+    ALL,
+    printed="The correction is at most 1/(12n) + O(n^-2).",
+    severity="slip",
+)
+def example_1_bound(e: Experiments) -> None:
+    correction = sp.expand(n * (n * formula("expansion", RULE, "x1^2", order=2) + R(1, 2) - U))
+    extremes = [abs(correction.subs(U, u)) for u in (0, 1, *sp.solve(correction.diff(U)))]
+    e.equal("n times its largest size", max(extremes), R(1, 6))
+    size = 1000
+    found = size * (size * e.error_at(rule(size), "x1^2", 0) + Fraction(1, 2))
+    e.agrees(f"n times the correction at U = 0, n = {size}", max(extremes), found)
+    e.differs("n times the correction at U = 0, for every n", correction.subs(U, 0), R(1, 12))
+
+
+@claim(
+    "lt09.example-2.exact-law",
+    "Example 2",
+    "For u(1 - u), 1/12 - n^2 times the error is exactly (U - 1/2)^2.",
+    ALL,
+)
+def example_2(e: Experiments) -> None:
+    error = sp.Add(*e.expansion(RULE, "lt09_example_2", 3))
+    e.equal("the expansion stops", error, summed_error(_x * (1 - _x), _x, n, U))
+    e.equal("the scaled error", R(1, 12) - n**2 * error, (U - R(1, 2)) ** 2)
+    e.variance(RULE, "lt09_example_2", sizes=(4,))
+    levels = [R(1, 4), R(2, 3)]
+    found = e.cdf(rule(4), "lt09_example_2", [(R(1, 12) - p**2 / 4) / 16 for p in levels])
+    e.equal("twice its root is uniform", found, [1 - p for p in levels])
+
+
+@claim(
+    "lt09.example-3.approximate-law",
+    "Example 3",
+    "For u^3 + u^2 - 2u, 2 n^2 / 5 times the error plus 1/12 is (U - 1/2)^2 only up to a term in "
+    "1/n.",
+    ALL,
+)
+def example_3(e: Experiments) -> None:
+    error = sp.Add(*e.expansion(RULE, "lt09_example_3", 3))
+    e.equal("the expansion stops", error, summed_error(_x**3 + _x**2 - 2 * _x, _x, n, U))
+    e.equal(
+        "what is left over",
+        2 * n**2 * error / 5 + R(1, 12) - (U - R(1, 2)) ** 2,
+        2 * sp.bernoulli(3, U) / (5 * n),
+    )
+    e.variance(RULE, "lt09_example_3", sizes=(4,))
+
+
+@claim(
+    "lt09.example-4.sine",
+    "Example 4",
+    "sin(2 pi m u) has no error if n is even and at least 2m; indeed none unless n divides m.",
+    "all n, for m from 1 to 6",
+)
+def example_4(e: Experiments) -> None:
+    for m in range(1, 7):
+        variance = e.variance(
+            RULE, f"sin(2*pi*{m}*x1)", sizes=(6,), run="exhaustive" if m == 2 else None
+        )
+        divisors = sp.divisors(m)
+        e.holds(
+            f"for m = {m} it is 0 except at n in {divisors}",
+            variance.args[-1].expr == 0
+            and all((variance.subs(n, k) != 0) == (k in divisors) for k in range(1, 2 * m + 3)),
+        )

@@ -1,0 +1,1 @@
+"""A derivation beside a run, and the workers that runs are spread over."""

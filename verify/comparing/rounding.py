@@ -1,0 +1,70 @@
+"""How much of a run's result may be rounding.
+
+That depends on the integrand: its size, its slope, and how far the terms of its formula cancel. So
+it is measured, by evaluating the formula at a few points in two precisions.
+"""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from numerics.randomness.constants import Array
+from numerics.runs.exhaustive import context
+from numerics.samplers.strata import Independent
+from verify.integrands.callables import Evaluator
+from verify.integrands.formula import Formula
+from verify.integrands.integrand import Integrand
+
+_SUMMATION = 1e-14
+"""What adding up to 2^32 doubles in blocks may lose, relative to their size."""
+_SAFETY = 8
+_MOST_PROBES = 8
+
+
+def as_fraction(value: Any) -> Fraction:
+    """An mpmath number of any precision, exactly."""
+    sign, mantissa, exponent, _ = context(15).convert(value)._mpf_
+    return (-1) ** sign * int(mantissa) * Fraction(2) ** exponent
+
+
+def _probes(count: int, s: int) -> Array:
+    return np.asarray(Independent(count, s).sample(1, 0)[0])
+
+
+def _few(formula: Formula) -> int:
+    return max(1, min(_MOST_PROBES, 256 // max(1, len(formula.coordinates))))
+
+
+def _precisely(formula: Formula, points: Array, digits: int, nudge: Fraction) -> list[Fraction]:
+    """The formula at the points, each coordinate shrunk by the share ``nudge``."""
+    mp = context(digits)
+    factor = 1 - mp.mpf(nudge.numerator) / nudge.denominator
+    moved = np.array([[mp.mpf(x) * factor for x in row] for row in points.tolist()])
+    return [as_fraction(value.real) for value in Evaluator(formula, mp)(moved)]
+
+
+def size_of(formula: Formula, s: int, digits: int) -> Fraction:
+    """The size of a formula's values, or of its terms where those cancel."""
+    points = _probes(_few(formula), s)
+    values = _precisely(formula, points, digits, Fraction(0))
+    true = _precisely(formula, points, 2 * digits, Fraction(1, 10**digits))
+    return max(abs(b) + abs(a - b) * 10**digits for a, b in zip(values, true))
+
+
+def in_doubles(f: Integrand, s: int, estimates: Array) -> float:
+    """How far rounding may have moved each of these averages of f."""
+    points = _probes(256, s)
+    with np.errstate(all="ignore"):
+        values = np.asarray(f.function(points), dtype=float).ravel()
+    usable = np.isfinite(values)
+    # An average that cancels still carries the rounding of its terms.
+    size = float(np.median(np.abs(values[usable]))) if usable.any() else 0.0
+    rounding = _SUMMATION * max(size, float(np.abs(estimates).max()))
+    if f.formula is None or not usable.any():
+        return rounding
+    chosen = np.flatnonzero(usable)[: _few(f.formula)]
+    # The nudge stands for the rounding of the points themselves.
+    true = _precisely(f.formula, points[chosen], 40, Fraction(1, 2**53))
+    gap = max(abs(Fraction(value) - own) for value, own in zip(values[chosen].tolist(), true))
+    return max(rounding + _SAFETY * float(min(gap, Fraction(10**300))), float(np.finfo(float).tiny))

@@ -1,0 +1,80 @@
+"""The radical inverses of Halton (1960)."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from numerics.point_sets import point_set as numerics_sets
+from proofs.point_sets import point_set as proofs_sets
+from verify import limits
+from verify.designs.arguments import call
+from verify.designs.design import Design, PointSet
+from verify.designs.registry import constructor
+
+
+@dataclass(frozen=True, repr=False)
+class Halton(PointSet):
+    name = "halton"
+
+    size: int
+    dimension: int
+
+    @property
+    def n(self) -> int:
+        return self.size
+
+    @property
+    def s(self) -> int:
+        return self.dimension
+
+    def notation(self) -> str:
+        return call("halton", self.n, self.s)
+
+    @property
+    def bases(self) -> tuple[int, ...]:
+        return tuple(int(p) for p in sp.sieve[1 : self.s + 1])
+
+    @property
+    def may_be_net(self) -> bool:
+        return False
+
+    def make_exact_points(self) -> proofs_sets.PointSet:
+        return proofs_sets.Halton(self.n, self.bases)
+
+    def make_run_points(self) -> numerics_sets.PointSet:
+        return numerics_sets.Halton(self.n, self.bases)
+
+
+@constructor
+def halton(n: int, s: int) -> Design:
+    """The first n Halton points, from the origin; coordinate j has the j-th prime as its base.
+
+    Parameters
+    ----------
+    n : int
+        The number of points.
+    s : int
+        The dimension.
+
+    Returns
+    -------
+    Design
+        A fixed set.
+
+    Raises
+    ------
+    InputError
+        If n is not from 1 to 2^32, or s not from 1 to 3,500.
+
+    References
+    ----------
+    Halton (1960).
+
+    Examples
+    --------
+    >>> import verify
+    >>> verify.halton(3, 1).sample()[0, :, 0].tolist()
+    [0.0, 0.5, 0.25]
+    """
+    n = limits.whole_number("n", n, 1, limits.POINTS)
+    return Halton(n, limits.whole_number("the dimension s of a Halton set", s, 1, 3500))

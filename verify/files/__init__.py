@@ -1,1 +1,0 @@
-"""Point sets from files, as programs and people really save them."""

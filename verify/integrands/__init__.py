@@ -1,0 +1,1 @@
+"""Formulas, the library of integrands, and the models."""

@@ -1,1 +1,0 @@
-"""The notation for integrands and designs, read without evaluating any user text."""

@@ -1,0 +1,1 @@
+"""Text, files and arrays become designs, integrands and samplers."""

@@ -1,0 +1,174 @@
+"""A design from text, a path, an array or an engine. Text is walked, and never evaluated."""
+
+import ast
+import inspect
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache, wraps
+from os import PathLike, fspath
+from typing import TypeAlias
+
+import numpy as np
+
+from verify import limits
+from verify.designs.design import Design, DesignLike
+from verify.designs.listed import points
+from verify.designs.registry import constructors
+from verify.errors import InputError, own_errors, shorten, unknown
+from verify.integrands.formula_reader import FormulaReader, NotInTheNotation
+from verify.integrands.syntax import Syntax, parse, too_deep
+from verify.reading.ledger import ledger, located
+from verify.reading.libraries import first_points, is_engine
+from verify.reading.point_files import file
+from verify.reading.point_tables import design_from_values
+
+FileOptions: TypeAlias = Mapping[str, object]
+"""Defaults for each ``file(...)`` in a text."""
+
+
+def as_design(given: object, n: object = None) -> Design:
+    """``n`` is how many points to draw, if an engine is given."""
+    if isinstance(given, Design):
+        return given
+    if isinstance(given, str | PathLike):
+        return read_design(fspath(given))
+    if is_engine(given):
+        return _of_engine(given, n)
+    if isinstance(given, list | tuple):
+        return points(given)
+    if hasattr(given, "__array__") and np.ndim(given):
+        return design_from_values(given)
+    raise InputError(
+        f"a design is needed here, not {shorten(given)}; for a list of points write points([...])"
+    )
+
+
+def _of_engine(engine: object, n: object) -> Design:
+    name = type(engine).__name__
+    if n is None:
+        raise InputError(f"a {name} engine has no size; write head(engine, n) for its first points")
+    size = limits.whole_number("n", n, 1, limits.LISTED_COORDINATES)
+    drawn = design_from_values(first_points(engine, size))
+    return drawn.remarked(f"The first {size} points of the {name} engine are taken as a fixed set.")
+
+
+@cache
+def public_constructors() -> dict[str, Callable[..., Design]]:
+    """Each constructor in its public form, which reads the designs among its arguments."""
+    return {name: _reading(each) for name, each in {**constructors(), "file": file}.items()}
+
+
+def _reading(construct: Callable[..., Design]) -> Callable[..., Design]:
+    signature = inspect.signature(construct)
+    parameters = signature.parameters.values()
+    to_read = [each for each in parameters if each.annotation in (DesignLike, "DesignLike")]
+
+    @wraps(construct)
+    @own_errors()
+    def public(*args: object, **keywords: object) -> Design:
+        bound = signature.bind(*args, **keywords)
+        for parameter in (each for each in to_read if each.name in bound.arguments):
+            given = bound.arguments[parameter.name]
+            if parameter.kind is parameter.VAR_POSITIONAL:
+                bound.arguments[parameter.name] = tuple(map(as_design, given))
+            else:
+                bound.arguments[parameter.name] = as_design(given, bound.arguments.get("n"))
+        return construct(*bound.args, **bound.kwargs)
+
+    public.__module__ = "verify"
+    return public
+
+
+@own_errors()
+def read_design(text: str, file_options: FileOptions | None = None) -> Design:
+    """A bare path is a file."""
+    file_options = file_options or {}
+    is_file = os.path.isfile(os.path.expanduser(located(text)))
+    if text.strip() in public_constructors() and not is_file:
+        return _construct(text.strip(), [], {})
+    is_call = re.match(r"[\s\ufeff(]*\w+\s*\(", text)
+    if is_file or (text.strip() and not is_call):
+        return _construct("file", [text], file_options)
+    syntax = parse(text, "design", limits.DESIGN_LENGTH)
+    design = _read(syntax, syntax.tree, file_options, 0)
+    if not isinstance(design, Design):
+        raise InputError(
+            f"'{shorten(text)}' is not a design; write one such as shift(lattice(8, [1, 3]))"
+        )
+    return design
+
+
+def read_designs(texts: Sequence[str], file_options: FileOptions) -> list[Design]:
+    with ledger() as read:
+        designs = [read_design(text, file_options) for text in texts]
+    if file_options and not read.digests:
+        raise InputError(
+            "--n, --s, --no-snap and --transpose are for point files, and no design here reads one"
+        )
+    return designs
+
+
+def _read(syntax: Syntax, node: ast.expr, file_options: FileOptions, depth: int) -> object:
+    if depth > limits.NESTING // 4:
+        raise too_deep("design", limits.NESTING // 4)
+
+    def inner(part: ast.expr) -> object:
+        return _read(syntax, part, file_options, depth + 1)
+
+    match node:
+        case ast.Call(func=ast.Name(id=name), args=args, keywords=keywords):
+            if name not in public_constructors():
+                raise unknown("design", name, public_constructors())
+            given = [inner(arg) for arg in args]
+            options = {str(keyword.arg): inner(keyword.value) for keyword in keywords}
+            if len(options) < len(keywords):
+                raise InputError(f"{name} is given one of its options twice")
+            defaults = file_options if name == file.__name__ else {}
+            return _construct(name, given, {**defaults, **options})
+        case ast.List(elts=items) | ast.Tuple(elts=items):
+            return [inner(item) for item in items]
+        case ast.Name(id=name):
+            return {"true": True, "false": False}.get(name, name)
+        case ast.Constant(value=bool(flag)):
+            return flag
+        case ast.Constant():
+            return _plain(syntax.literal(node))
+    return _plain(_rational(syntax, node))
+
+
+def _rational(syntax: Syntax, node: ast.expr) -> Fraction:
+    try:
+        value = FormulaReader(syntax, 0).read(node, {})
+    except NotInTheNotation:
+        raise InputError(
+            "an argument of a design is a number, a list, a letter alone, a path in quotes or "
+            "another design"
+        ) from None
+    if value.op != "number":
+        raise InputError(
+            f"{shorten(value)} is not rational; designs are made of whole numbers, decimals and "
+            "fractions"
+        )
+    return value.value
+
+
+def _plain(value: Fraction | str) -> Fraction | int | str:
+    return int(value) if isinstance(value, Fraction) and value.denominator == 1 else value
+
+
+def _construct(name: str, given: list[object], options: FileOptions) -> Design:
+    signature = inspect.signature(public_constructors()[name])
+    try:
+        signature.bind(*given, **options)
+    except TypeError as error:
+        usage = ", ".join(map(_usage, signature.parameters.values()))
+        raise InputError(f"{name} is called as {name}({usage}): {error}") from None
+    return public_constructors()[name](*given, **options)
+
+
+def _usage(parameter: inspect.Parameter) -> str:
+    if parameter.kind is parameter.KEYWORD_ONLY:
+        return f"{parameter.name}=..."
+    return parameter.name + "..." * (parameter.kind is parameter.VAR_POSITIONAL)

@@ -1,0 +1,46 @@
+"""An integrand from text, a SymPy expression, a number, a callable or a QMCPy integrand."""
+
+from fractions import Fraction
+
+import sympy as sp
+
+from proofs.arithmetic.balls import to_rational
+from verify.errors import InputError, shorten
+from verify.integrands.constants import read_rational
+from verify.integrands.integrand import Integrand, IntegrandLike, Integrands, of_expression, of_text
+from verify.integrands.models import named_model
+from verify.reading.libraries import qmcpy_integrand
+from verify.sequences import one_or_more
+
+
+def read_integrand(given: IntegrandLike, s: int) -> Integrand:
+    integrand = _read(given, s)
+    if integrand.dimension > s:
+        raise InputError(
+            f"{integrand.text} needs {integrand.dimension} coordinates, but the design has only {s}"
+        )
+    return integrand
+
+
+def _read(given: object, s: int) -> Integrand:
+    if isinstance(given, Integrand):
+        return given
+    if isinstance(given, str):
+        name = given.strip().lower().replace("-", "_")
+        return named_model(name, s) if name.startswith(("asian", "network")) else of_text(given, s)
+    if isinstance(given, sp.Basic):
+        return of_expression(given, s)
+    if isinstance(given, int | float | Fraction):
+        return of_expression(to_rational(read_rational(given, "a constant")), s)
+    if (integrand := qmcpy_integrand(given)) is not None:
+        return integrand
+    if callable(given):
+        return Integrand(getattr(given, "__name__", type(given).__name__), given)
+    raise InputError(
+        f"an integrand is text, a SymPy expression or a callable, not {shorten(repr(given))}"
+    )
+
+
+def read_integrands(given: "Integrands | None", s: int) -> list[Integrand]:
+    """One integrand, several, or none."""
+    return [read_integrand(each, s) for each in one_or_more(given)]

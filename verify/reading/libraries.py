@@ -1,0 +1,98 @@
+"""The engines of SciPy and QMCPy, and QMCPy's integrands. Neither library is imported for this."""
+
+import copy
+import sys
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from numerics.randomness.constants import Array
+from verify.errors import InputError
+from verify.integrands.integrand import Integrand
+
+Draw: TypeAlias = Callable[[int, int, int], Any]
+"""From (n, s, seed) to an array of shape (n, s)."""
+
+
+def _loaded(module: str, *names: str) -> tuple[type, ...]:
+    """A library's classes. Nobody can hold an object of a library that is not loaded."""
+    found = (getattr(sys.modules.get(module), name, None) for name in names)
+    return tuple(each for each in found if isinstance(each, type))
+
+
+def _scipy_engines() -> tuple[type, ...]:
+    return _loaded("scipy.stats.qmc", "QMCEngine")
+
+
+def _qmcpy_engines() -> tuple[type, ...]:
+    return _loaded("qmcpy", "AbstractDiscreteDistribution", "DiscreteDistribution")
+
+
+def is_engine(given: object) -> bool:
+    return isinstance(given, _scipy_engines() + _qmcpy_engines())
+
+
+def first_points(engine: Any, n: int) -> Array:
+    """From the engine's start. A copy draws them, so the engine is left as it was."""
+    engine = copy.deepcopy(engine)
+    is_of_scipy = isinstance(engine, _scipy_engines())
+    with warnings.catch_warnings(action="ignore"):
+        if is_of_scipy:
+            return np.asarray(engine.reset().random(n))
+        return np.asarray(engine.gen_samples(n))
+
+
+def draw_from_scipy(family: Any, n: int, s: int, seed: int, **options: Any) -> Any:
+    with warnings.catch_warnings(action="ignore"):
+        return family(s, rng=seed, **options).random(n)
+
+
+def draw_from_qmcpy(family: Any, n: int, s: int, seed: int, **options: Any) -> Any:
+    with warnings.catch_warnings(action="ignore"):
+        return family(s, seed=seed, **options).gen_samples(n)
+
+
+def _draw_from_spawn(engine: Any, n: int, s: int, seed: int) -> Any:
+    # The public `spawn` takes no seed.
+    with warnings.catch_warnings(action="ignore"):
+        return engine._spawn(np.random.SeedSequence(seed), s).gen_samples(n)
+
+
+def engine_draws(given: Any) -> Draw | None:
+    """For an engine or its class: a fresh engine with the same options for each seed."""
+    if isinstance(given, type) and issubclass(given, _scipy_engines()):
+        return partial(draw_from_scipy, given)
+    if isinstance(given, type) and issubclass(given, _qmcpy_engines()):
+        return partial(draw_from_qmcpy, given)
+    if isinstance(given, _qmcpy_engines()):
+        return partial(_draw_from_spawn, given)
+    if not isinstance(given, _scipy_engines()):
+        return None
+    # SciPy keeps an engine's options there, to make more like it in `qmc_quad`.
+    options = getattr(given, "_init_quad", None)
+    if options is None:
+        raise InputError(
+            f"the options of a {type(given).__name__} cannot be read; pass its class, with "
+            "options=, or a function of (n, s, seed)"
+        )
+    options = {**options, "scramble": getattr(given, "scramble", True)}
+    del options["d"]
+    return partial(draw_from_scipy, type(given), **options)
+
+
+@dataclass(frozen=True)
+class _OnTheCube:
+    integrand: Any
+
+    def __call__(self, x: Array) -> Array:
+        return np.asarray(self.integrand.f(x[..., : self.integrand.d]))
+
+
+def qmcpy_integrand(given: Any) -> Integrand | None:
+    if not issubclass(type(given), _loaded("qmcpy", "AbstractIntegrand", "Integrand")):
+        return None
+    return Integrand(type(given).__name__, _OnTheCube(given), dimension=int(given.d))

@@ -1,1 +1,0 @@
-"""Ask numerics for what proofs derived, and compare."""

@@ -1,0 +1,48 @@
+"""Messages name an argument as the caller wrote it: as a flag, or as a Python keyword."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_ON_THE_COMMAND_LINE = ContextVar("on the command line", default=False)
+
+
+@contextmanager
+def command_line() -> Iterator[None]:
+    """Within the block, messages speak of flags and commands."""
+    token = _ON_THE_COMMAND_LINE.set(True)
+    try:
+        yield
+    finally:
+        _ON_THE_COMMAND_LINE.reset(token)
+
+
+def phrase(*, command: str, python: str) -> str:
+    return command if _ON_THE_COMMAND_LINE.get() else python
+
+
+def option(name: str, example: object = None) -> str:
+    """An argument that has one name in both, perhaps with a value; True stands for a switch."""
+    flag = "--" + name.replace("_", "-")
+    if example is None:
+        return phrase(command=flag, python=f"{name}=")
+    written = flag if example is True else f"{flag} {example}"
+    return phrase(command=written, python=f"{name}={example!r}")
+
+
+def integrand_option(example: str = "x1") -> str:
+    return phrase(command=f"-f {example}", python=f"f={example!r}")
+
+
+def control_option(example: str = "x1") -> str:
+    return phrase(command=f"--control {example}", python=f"controls={example!r}")
+
+
+def reference_call(quantity: str, **options: object) -> str:
+    """How to ask for a reference value of the design at hand."""
+    flags = "".join(f" --{name} {value}" for name, value in options.items())
+    keywords = "".join(f", {name}={value!r}" for name, value in options.items())
+    return phrase(
+        command=f"`rqmc reference {quantity} ...{flags}`",
+        python=f"`reference({quantity!r}, ...{keywords})`",
+    )
