@@ -107,7 +107,9 @@ def names():
             members = {*dir(value), *(field.name for field in fields)}
             for member in sorted(each for each in members if not each.startswith("_")):
                 own = getattr(value, member, None)
-                found[f"{name}.{member}"] = parameters(own) if inspect.isroutine(own) else []
+                found[f"{name}.{member}"] = (
+                    parameters(own) if inspect.isroutine(own) and callable(own) else []
+                )
             if name in ("AsianOption", "ActivityNetwork", "Number", "Finding"):
                 found[name] = parameters(value)
     return found

@@ -108,8 +108,10 @@ def _cholesky(blocks: Sequence[arb_mat], size: int) -> tuple[object, float]:
 
     matrix = np.concatenate([np.array(b.entries(), dtype=float).reshape(-1, size) for b in blocks])
     # This covers both the rounding of the entries and that of the factorization.
-    blur = float(max(blocks[0][i, i].rad() for i in range(blocks[0].nrows()))) * size
-    rounding = 4 * (size + 2) * _EPSILON * float(np.trace(matrix)) + 1024 * blur
+    ones = arb_mat(size, 1, [1] * size)
+    row_radii = (entry for b in blocks for entry in ((b - b.mid()) * ones).entries())
+    blur = max(float(entry.abs_upper()) for entry in row_radii)
+    rounding = 4 * (size + 2) * _EPSILON * float(np.trace(matrix)) + 2 * blur
     try:
         cho_factor(matrix - 2 * rounding * np.eye(size), overwrite_a=True)
         return cho_factor(matrix, overwrite_a=True), rounding

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from proofs.arithmetic.balls import Exact, mentions, to_sympy
+from proofs.arithmetic.balls import Exact, floor_of, mentions, sign, to_sympy
 from proofs.arithmetic.fields import Field, Scalar
 from proofs.errors import Refusal
-from proofs.functions.branches import KINKED, X, branches
+from proofs.functions.branches import X, branches
 from proofs.functions.factors import ONE
+from proofs.functions.kinks import KINKED, applied
 from proofs.functions.separation import factor_out
 from proofs.pair_laws.cells import INDEPENDENT
 
@@ -38,6 +39,11 @@ def _limit(expr: sp.Expr, x: Exact, side: str) -> sp.Expr:
     return value
 
 
+def _vanishes(size: sp.Expr) -> bool:
+    """Also in disguise, as log 6 - log 2 - log 3 does."""
+    return sign(size) == 0 if size.is_number and size.is_real is not False else bool(size == 0)
+
+
 def jumps(f: sp.Expr, order: int) -> list[Jump]:
     """Of the derivative of this order; the one at 0 is from the end to the start."""
     pieces = branches(f)
@@ -48,7 +54,7 @@ def jumps(f: sp.Expr, order: int) -> list[Jump]:
         from_right = _limit(after.expr.diff(X, order), after.left, "+")
         from_left = _limit(before.expr.diff(X, order), before.right, "-")
         size: sp.Expr = sp.expand(from_right - from_left)
-        if size != 0:
+        if not _vanishes(size):
             nonzero.append(Jump(to_sympy(after.left), size))
     return nonzero
 
@@ -66,17 +72,24 @@ def period(f: sp.Expr) -> int | None:
 
 def coefficient(f: sp.Expr, k: int, n: Exact, u: sp.Expr) -> sp.Expr:
     """Of n^-k. Only the fractional parts of n times the breaks matter, so a residue serves as n."""
-    total: sp.Expr = sp.S.Zero
-    t = sp.Dummy()
+    # Jumps a whole number of cells apart act as one, and may cancel.
+    sizes: dict[sp.Expr, sp.Expr] = {}
     for place, size in jumps(f, k - 1):
-        total -= size * sp.bernoulli(k, t).subs(t, _moved(u, -n * place))
-    return total / sp.factorial(k)
+        position = _moved(u, -n * place)
+        sizes[position] = sizes.get(position, sp.S.Zero) + size
+    t = sp.Dummy()
+    terms = (
+        -size * sp.bernoulli(k, t).subs(t, position)
+        for position, size in sizes.items()
+        if not _vanishes(size)
+    )
+    return sp.Add(*terms) / sp.factorial(k)
 
 
 def _moved(u: sp.Expr, distance: sp.Expr) -> sp.Expr:
     """u + distance modulo 1, for u in [0, 1), written as simply as it can be."""
-    phase: sp.Expr = sp.frac(distance)
-    if phase == 0:
+    phase: sp.Expr = distance - floor_of(distance) if distance.is_number else sp.frac(distance)
+    if _vanishes(phase):
         return u
     return sp.frac(u + (phase if phase.is_number else distance))
 
@@ -86,7 +99,7 @@ def remainder_constant(field: Field, f: sp.Expr, order: int) -> Scalar:
 
     It is the variation of the derivative of that order, times a bound on |B_k| / k! for the next k.
     """
-    variation = field.scalar(sp.Add(*(abs(jump.size) for jump in jumps(f, order))))
+    variation = field.scalar(sp.Add(*(applied(sp.Abs, jump.size) for jump in jumps(f, order))))
     for left, right, expr in branches(f):
         inside = sp.Heaviside(X - left, 1) * sp.Heaviside(right - X, 1)
         slope: sp.Expr = expr.diff(X, order + 1)
@@ -94,7 +107,7 @@ def remainder_constant(field: Field, f: sp.Expr, order: int) -> Scalar:
             # An approximation's error is absolute, so a tiny constant is kept outside it.
             constant, shape = factor_out(slope, X)
             size = INDEPENDENT.value(field, inside * sp.Abs(shape, evaluate=False), ONE)
-            variation += field.scalar(abs(constant)) * size
+            variation += field.scalar(applied(sp.Abs, constant)) * size
     return variation * field.scalar(bernoulli_bound(order + 1))
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from proofs.arithmetic.balls import Exact
+from proofs.arithmetic.balls import Exact, to_rational, to_sympy
 from proofs.arithmetic.fields import Field, Scalar
 from proofs.arithmetic.values import Value, derive
 from proofs.designs.design import Design
@@ -39,7 +39,7 @@ class EulerMaclaurinSeries:
         self, parts: Mapping[int, sp.Expr], sizes: Mapping[int, Exact], s: int, order: int
     ) -> None:
         self.parts = parts
-        self.sizes = {j: sp.sympify(size) for j, size in sizes.items()}
+        self.sizes = {j: to_sympy(size) for j, size in sizes.items()}
         self.order = order
         self.shifts = {j: sp.Symbol("U" if s == 1 else f"U{j + 1}") for j in parts}
         periods = [euler_maclaurin.period(part) for part in parts.values()]
@@ -120,19 +120,27 @@ class FourierTerm(NamedTuple):
 
 
 def fourier_terms(
-    f: sp.Expr, basis: Sequence[Vector], reach: int, digits: int
+    f: sp.Expr, basis: Sequence[Vector], offset: Sequence[Fraction], reach: int, digits: int
 ) -> list[FourierTerm]:
-    """Those that are not 0, among the dual vectors within ``reach`` steps of the basis."""
+    """Those that are not 0, among the dual vectors within ``reach`` steps of the basis.
+
+    The points are the lattice plus ``offset``, which turns each term's phase.
+    """
     vectors = short_vectors(basis, reach)
+    turns = [to_rational(sum((k * x for k, x in zip(h, offset)), Fraction(0)) % 1) for h in vectors]
+    phases = [sp.cos(2 * sp.pi * t) + sp.I * sp.sin(2 * sp.pi * t) for t in turns]
 
     def amplitudes(field: Field) -> list[Scalar]:
         # The pair h, -h gives twice the real part.
-        doubled = [2 * fourier_coefficient(field, f, h) for h in vectors]
+        doubled = [
+            2 * fourier_coefficient(field, f, h) * field.scalar(phase)
+            for h, phase in zip(vectors, phases)
+        ]
         return [part for c in doubled for part in (c, c * field.scalar(sp.I))]
 
     found = derive(amplitudes, digits)
     terms = map(FourierTerm, vectors, found[::2], found[1::2])
-    return [term for term in terms if (term.cos.expr, term.sin.expr) != (0, 0)]
+    return [term for term in terms if term.cos.expr != 0 or term.sin.expr != 0]
 
 
 def fourier_sum(terms: Sequence[FourierTerm]) -> sp.Expr | None:

@@ -13,8 +13,9 @@ from flint import acb, acb_poly, acb_series, arb
 from proofs.arithmetic.balls import Exact, arguments, enclose, mentions, precision
 from proofs.arithmetic.fields import Balls, exact
 from proofs.errors import NotSquareIntegrable, Refusal, Undecided
-from proofs.functions.branches import KINKED, Branch, X
+from proofs.functions.branches import Branch, X
 from proofs.functions.growth import Neighbourhood, Unbounded
+from proofs.functions.kinks import KINKED
 from proofs.functions.piecewise import Piece
 from proofs.functions.waves import ZERO, Wave
 

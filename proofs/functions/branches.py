@@ -21,11 +21,12 @@ from proofs.arithmetic.balls import (
 from proofs.arithmetic.fields import exact
 from proofs.arithmetic.order import ASCENDING, distinct_in_order
 from proofs.errors import Refusal, TooLarge, Undecided
+from proofs.functions.kinks import KINKED, applied, substituted
 
 X = sp.Symbol("x", nonnegative=True)
 """The variable of every factor."""
 
-KINKED = (sp.Abs, sp.Max, sp.Min, sp.Heaviside, sp.floor)
+
 MOST_PIECES = 4096
 HIGHEST_DEGREE = 1000
 
@@ -95,12 +96,12 @@ def _resolve(expr: sp.Expr, args: tuple[sp.Expr, ...], left: Exact, right: Exact
             Branch(a, b, _branch(expr, args, to_sympy(exact(a + b) / 2))) for a, b in pairwise(ends)
         ]
     except (_Unsolved, Undecided):
-        return [Branch(left, right, expr.func(*args))]
+        return [Branch(left, right, applied(expr.func, *args))]
 
 
 def _branch(expr: sp.Expr, args: tuple[sp.Expr, ...], inside: sp.Expr) -> sp.Expr:
     """The analytic expression that ``expr`` equals between two neighbouring cuts."""
-    values: list[sp.Expr] = [arg.xreplace({X: inside}) for arg in args]
+    values = [substituted(arg, X, inside) for arg in args]
     if any(value.is_extended_real is False or mentions(value, sp.nan) for value in values):
         raise Refusal(f"the factor {expr} is not a real number at x = {inside}")
     if isinstance(expr, sp.floor):

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, arb
 
-from proofs.arithmetic.balls import Exact, arguments, enclose, mentions
+from proofs.arithmetic.balls import Exact, arguments, enclose, mentions, to_sympy
 from proofs.arithmetic.fields import Balls, Field, Rationals, Scalar, as_acb
 from proofs.errors import OutOfField, Refusal, TooLarge
 from proofs.functions.approximation import approximate
-from proofs.functions.branches import HIGHEST_DEGREE, KINKED, X, branches
+from proofs.functions.branches import HIGHEST_DEGREE, X, branches
+from proofs.functions.kinks import KINKED, substituted
 from proofs.functions.piecewise import Piece, Piecewise
 from proofs.functions.waves import ZERO, Wave
 
@@ -160,7 +161,7 @@ def value_at(field: Field, factor: sp.Expr, x: Exact) -> Scalar:
         ball = enclose(factor, enclose(x))
         if ball.is_finite() and (mentions(factor, sp.I) or ball.imag.contains(0)):
             return ball
-    value: sp.Expr = factor.xreplace({X: sp.sympify(x)})
+    value = substituted(factor, X, to_sympy(x))
     if mentions(value, sp.zoo, sp.nan, sp.oo, -sp.oo) or (
         mentions(value, sp.I) and not mentions(factor, sp.I)
     ):

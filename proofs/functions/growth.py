@@ -10,6 +10,7 @@ from flint import acb, arb
 
 from proofs.arithmetic.balls import arguments, enclose, mentions, sign, to_fraction, to_rational
 from proofs.functions.branches import X
+from proofs.functions.kinks import substituted
 
 
 class Unbounded(Exception):
@@ -133,7 +134,7 @@ class Neighbourhood:
         return Germ(-to_rational(to_fraction(slope)), zero, arb(0).union(1))
 
     def _inverse_erf(self, arg: sp.Expr) -> Germ:
-        side: sp.Expr = arg.xreplace({X: sp.S.Zero})
+        side = substituted(arg, X, sp.S.Zero)
         if side not in (1, -1):
             return Germ(sp.S.Zero, sp.S.Zero, self._bounded(self.germ(arg)).erfinv())
         # erfc(w) <= exp(-w^2), so erfinv(1 - y) <= sqrt(log(1/y)).

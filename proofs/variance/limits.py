@@ -17,7 +17,8 @@ from proofs.designs.strata import Independent, LatinHypercube, Stratified
 from proofs.error_laws.expansion import jumps, period
 from proofs.error_laws.shifted import additive_parts, unfolded
 from proofs.errors import Refusal
-from proofs.functions.branches import KINKED, X, branches
+from proofs.functions.branches import X, branches
+from proofs.functions.kinks import KINKED
 from proofs.functions.separation import (
     Term,
     as_expression,

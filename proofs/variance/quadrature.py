@@ -20,7 +20,8 @@ from proofs.arithmetic.fields import Field, Rationals, Scalar, as_fmpq, exact
 from proofs.arithmetic.values import Value
 from proofs.designs.design import Design
 from proofs.errors import NotSeparable, OutOfField, TooLarge
-from proofs.functions.branches import KINKED, X
+from proofs.functions.branches import X
+from proofs.functions.kinks import KINKED
 from proofs.functions.separation import axes_of, coordinate, index_of
 from proofs.pair_laws.family import Family, Unevaluated
 

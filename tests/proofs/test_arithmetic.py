@@ -275,7 +275,7 @@ def test_quadrature_across_a_kink():
 
 @pytest.mark.parametrize("f", ["exp(x1*x2*x3*x4*x5)", "1/(x1 + x2)"])
 def test_beyond_quadrature_the_message_points_to_estimate(f):
-    with pytest.raises(verify.InputError, match="rqmc estimate"):
+    with pytest.raises(verify.InputError, match="`estimate`"):
         verify.reference("variance", "lhs(8, 5)", f)
 
 

@@ -230,3 +230,31 @@ def test_a_recheck_finds_point_files_beside_the_case_file(rqmc, monkeypatch, rec
     Path("../cases/p.txt").write_text("0\n0.5\n")
     ran = rqmc("reference", "--recheck", "../out/v.json")
     assert (ran.status, "has changed" in ran.out) == (1, recorded)
+
+
+def with_a_wrong_detail(results):
+    results[0]["details"]["variance"].update(exact="7/384", decimal="0.018229166666666666667")
+
+
+def with_a_repeated_case(results):
+    results[1] = results[0]
+
+
+def with_an_empty_enclosure(results):
+    results[1]["value"][0].update(grade="certified", exact=None, decimal="0", error="1e9")
+
+
+@pytest.mark.parametrize(
+    "damage", [with_a_wrong_detail, with_a_repeated_case, with_an_empty_enclosure]
+)
+def test_a_recheck_sees_more_than_wrong_values(rqmc, tmp_path, damage):
+    cases, saved = tmp_path / "cases.toml", tmp_path / "values.json"
+    cases.write_text(
+        'designs = "shift(points([0, 1/4, 1/2]))"\nquantities = "weights"\nf = ["x1", "x1^2"]'
+    )
+    assert rqmc("reference", "--from", str(cases), "--output", str(saved)).status == 0
+    assert rqmc("reference", "--recheck", str(saved)).status == 0
+    document = json.loads(saved.read_text())
+    damage(document["results"])
+    saved.write_text(json.dumps(document))
+    assert rqmc("reference", "--recheck", str(saved)).status == 1

@@ -197,7 +197,7 @@ def test_a_crash_or_a_hang_does_not_stop_the_rest(monkeypatch):
         name = f"bll04.example-1.{name}"
         monkeypatch.setitem(registry._CLAIMS, name, Claim(name, "", "", "", None, body))
     result = verify.run_claims("*.crash", "*.hang", "aw.section-2.conditional-variance", timeout=5)
-    assert [claim.status for claim in result.claims] == ["failed", "undecided", "holds"]
+    assert [claim.status for claim in result.claims] == ["holds", "failed", "undecided"]
     assert not result.passed
 
 

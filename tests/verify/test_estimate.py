@@ -7,9 +7,9 @@ from scipy import stats
 
 import verify
 from numerics.estimators import coefficients
-from numerics.runs import sampled
-from verify.catalogue.hlo05.small_example import METHODS
+from numerics.runs import fitting, sampled, statistics
 
+METHODS = [method.value for method in fitting.Method if method is not fitting.Method.GIVEN]
 NET = "owen(sobol(6, 2))"
 TRUTH = 1.3179021514544038
 
@@ -125,13 +125,13 @@ def test_a_wrong_control_mean_is_noticed():
 @pytest.mark.parametrize(
     ("f", "options", "message"),
     [
-        ("x1", {"controls": ["x1^2", "x2"], "replicates": 3}, "--replicates 4"),
+        ("x1", {"controls": ["x1^2", "x2"], "replicates": 3}, "replicates=4"),
         ("x1", {"replicates": 1}, "too few"),
         (lambda x: np.log(x[:, 0] - 0.5), {}, r"nan at the point \[0\."),
         (lambda x: x, {}, r"returned shape \(\d+, 2\)"),
         (lambda x: x.sum(), {}, r"returned shape \(\)"),
         (lambda x: x[:, 0] * 1j, {}, "real numbers"),
-        ("x1", {"controls": lambda x: x[:, 1]}, "--control-mean"),
+        ("x1", {"controls": lambda x: x[:, 1]}, "control_means="),
         ("1/x1", {}, "not square-integrable"),
         ("x1", {"controls": "x2", "coefficient": "best"}, "unknown method"),
         ("x1", {"controls": "x2", "coefficient": "1,2"}, "one for each"),

@@ -83,7 +83,7 @@ def test_one_column_of_decimal_commas(load):
         (CLEAN + "#N/A,0.5\n", "line 5"),
         (CLEAN + "mean,0.4\n", "line 5"),
         ("0\n0.0\n0.5\n", "may be a point or a column's name"),
-        ("0 0.25 0.5 0.875\n0 0.75 0.5 0.125\n", "--transpose"),
+        ("0 0.25 0.5 0.875\n0 0.75 0.5 0.125\n", "transpose=True"),
         (b"PK\x03\x04", "save it as CSV"),
         ("", "no row of numbers"),
         ("# lattice\n3\n8\n1\n3\n", "promises 3 coordinates"),

@@ -161,3 +161,64 @@ def test_a_value_of_thousands_of_digits_has_a_repr():
     result = verify.reference("variance", "iid(1, 1)", "x1*(1/3)^6000")
     assert len(repr(result)) < 1000
     assert mpmath.mpf(result.value.decimal) * 12 * mpmath.mpf(9) ** 6000 == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("design", "f", "mean"),
+    [
+        ("center(1, 1)", "floor(x1 + 1/2 - log(1 + 10^-20))", 0),
+        ("center(1, 1)", "floor(2*x1*normal_cdf(25))", 0),
+        ("iid(1, 1)", "floor(1 - log(1 + 10^-40))*x1", 0),
+        ("iid(1, 1)", "floor(cos(10^-100)) + floor(log(1 - exp(-50)))", -1),
+        ("center(1, 1)", "(x1 <= log(2)/log(4)) + (x1 < (pi + 1)/(2*pi + 2))", 1),
+        ("center(1, 1)", "(x1 + log(1 + 10^-40) > 1/2 + 10^-50)", 1),
+        ("iid(1, 1)", "(max(1 - normal_cdf(30), 0) > 0)", 1),
+        ("iid(1, 1)", "2*x1*(1/(1 - normal_cdf(10)) > 10^23)", 1),
+    ],
+)
+def test_a_step_at_a_constant_is_decided_by_enclosures(design, f, mean):
+    assert verify.reference("mean", design, f).value.exact == mean
+
+
+def test_a_series_keeps_the_phase_of_a_coset():
+    coset = "shift(points([[1/4, 0], [3/4, 1/2]]))"
+    series = verify.reference("expansion", coset, "sin(2*pi*x1)*cos(2*pi*x2)", order=1).value.exact
+    u, v = sp.symbols("U1 U2")
+    assert sp.simplify(series - sp.cos(2 * sp.pi * u) * sp.cos(2 * sp.pi * v)) == 0
+    for points in ("[1/4, 3/4]", "[1/2]"):
+        assert verify.reference("expansion", f"shift(points({points}))", "x1").details["run"][
+            "agrees"
+        ]
+
+
+@pytest.mark.parametrize(
+    "f", ["log(6)*x1 - log(2)*x1^2 - log(3)*x1^3", "(sin(1)^2 + cos(1)^2)*x1 - x1^2"]
+)
+def test_a_leading_term_that_is_0_in_disguise_sets_no_limit_law(f):
+    (limit,) = verify.reference("expansion", "shift(lattice(n, [1]))", f).details["limit_law"]
+    assert limit["order"] == 2
+
+
+def test_doubles_do_not_decide_a_point_that_lies_on_a_step():
+    design = "antithetic(centered_lhs(5, 1))"
+    assert float(verify.reference("cdf", design, "x1 >= 1/10", at=0).value) == 0
+    median = verify.reference("quantile", "centered_lhs(49, 1)", "floor(98*x1)", at="1/2").value
+    assert float(median) == 0.5
+
+
+@pytest.mark.parametrize(
+    ("design", "f", "agrees"),
+    [
+        ("centered_lhs(3, 2)", "(sin(pi*x1) >= 1/2)*x2", None),
+        ("join(centered_lhs(5, 1), iid(5, 1))", "(x1 + 1/5 > 3/10)*(x1 < 1/2)*x2", True),
+        ("join(centered_lhs(5, 1), iid(5, 1))", "(x1 + 1/5 > 3/10)*(x1 < 1/2)*exp(x2)", None),
+        ("lhs(4, 1)", "(x1 + 10^8)^2 - 10^16 - 2*10^8*x1", True),
+    ],
+)
+def test_rounding_in_a_run_contradicts_no_right_variance(design, f, agrees):
+    assert verify.check(design, f).agrees in (True, agrees)
+
+
+def test_a_mean_beyond_doubles_is_bad_input():
+    with pytest.raises(verify.InputError, match="past 10"):
+        verify.estimate("iid(4, 1)", "x1", controls="exp(1000*x1)")

@@ -144,7 +144,7 @@ def test_fixed_points_get_a_default_randomization_that_is_reported():
     ):
         result = verify.reference("variance", given_text, "x1")
         assert result.details["design"] == used
-        assert "--randomize" in result.notes[0]
+        assert "randomize=" in result.notes[0]
 
 
 atoms = st.sampled_from(["x1", "x2", "0", "1", "2", "1/3", "0.5", "-1", "pi", "s", "1e300", "999"])

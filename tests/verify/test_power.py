@@ -5,8 +5,7 @@ import sympy as sp
 
 import verify
 from proofs.arithmetic.values import Value
-from verify.checking import integrands
-from verify.comparing import variance_run
+from verify.comparing import derivation, variance_run
 from verify.reading.designs import as_design
 from verify.reading.integrands import read_integrand
 
@@ -62,9 +61,9 @@ def test_at_other_seeds_too(design, f, small_budget):
 
 @pytest.mark.parametrize("factor", WRONG)
 def test_check_reports_a_wrong_variance(rqmc, monkeypatch, factor):
-    true = integrands.covariance
+    true = derivation.covariance
     monkeypatch.setattr(
-        integrands, "covariance", lambda field, *args: true(field, *args) * field.scalar(factor)
+        derivation, "covariance", lambda field, *args: true(field, *args) * field.scalar(factor)
     )
     ran = rqmc("check", "lhs(64, 2)", "-f", "x1*x2", "--json")
     assert (ran.status, ran.json["agrees"]) == (1, False)

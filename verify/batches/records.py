@@ -1,7 +1,7 @@
 """Compute cases, and keep each finished one at once."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict
 from pathlib import Path
@@ -15,6 +15,10 @@ from verify.references.reference import reference
 from verify.wording import command_line
 
 _ENVELOPE = ("schema", "command", "versions", "inputs", "seed", "quantity", "value", "notes")
+
+
+def details_of(document: Mapping[str, object]) -> dict[str, object]:
+    return {key: value for key, value in document.items() if key not in _ENVELOPE}
 
 
 def compute(task: tuple[Case, Sequence[str]]) -> Record:
@@ -45,7 +49,7 @@ def _outcome(case: Case) -> Record:
     return {
         "value": document["value"],
         "error": None,
-        "details": {key: value for key, value in document.items() if key not in _ENVELOPE},
+        "details": details_of(document),
         "notes": document["notes"],
     }
 

@@ -1,19 +1,15 @@
-"""Read saved reference values, and compare them with fresh ones."""
+"""Read saved reference values."""
 
 import json
 import os
-import re
-from collections.abc import Iterator
-from decimal import Decimal, InvalidOperation
-from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from flint import fmpq
-
 from verify.batches.cases import Case
+from verify.batches.differences import interval_of, numbers_among
 from verify.batches.formats import numbers_in
 from verify.batches.journal import Record
+from verify.batches.records import details_of
 from verify.errors import InputError, shorten
 from verify.reading.text import decode, read_bytes
 from verify.references.options import OPTIONS
@@ -52,7 +48,9 @@ def read_saved(path: Path) -> Saved:
         cases = [_case(record) for record in records]
         for record in records:
             _check_record(record)
-        whole = document.get("cases", len(records)) == len(records)
+        # A batch holds each of its cases once.
+        distinct = {case.command() for case in cases}
+        whole = "cases" not in document or document["cases"] == len(distinct) == len(records)
         complete = document.get("complete", True) is True and whole
         return Saved(cases, records, _folders(path, document.get("inputs", {})), complete)
     except (KeyError, TypeError, AttributeError, IndexError, ValueError, RecursionError) as error:
@@ -78,7 +76,7 @@ def _check_record(record: Record) -> None:
         raise TypeError("the files of a case must be a table")
     if record["value"] is None and not record.get("error"):
         raise ValueError("a case has neither a value nor an error")
-    for _, number in numbers_in(record["value"]):
+    for _, number in (*numbers_in(record["value"]), *numbers_among(record.get("details"))):
         if not all(isinstance(number[key], str | None) for key in ("exact", "decimal", "error")):
             raise TypeError("a number's fields must be text")
         if number["grade"] not in ("exact", "certified", "estimated", "sampled"):
@@ -86,7 +84,7 @@ def _check_record(record: Record) -> None:
         if (number["grade"] == "exact") != bool(number["exact"]):
             raise ValueError("a number's grade does not fit its exact form")
         if number["decimal"] is not None or number["grade"] != "exact":
-            _interval(number)
+            interval_of(number)
 
 
 def _single(document: dict[str, Any]) -> Record:
@@ -99,6 +97,7 @@ def _single(document: dict[str, Any]) -> Record:
         "controls": [*others, *inputs["controls"]],
         "seed": document["seed"] or 0,
         "value": document["value"],
+        "details": details_of(document),
     }
 
 
@@ -122,62 +121,3 @@ def _case(record: Record) -> Case:
         record["randomize"],
         dict(record["options"]),
     )
-
-
-def differences(saved: Record, fresh: Record) -> Iterator[str]:
-    if fresh["error"]:
-        yield f"it can no longer be computed: {fresh['error']}"
-        return
-    files = saved.get("files", {}).items()
-    moved = [name for name, own in files if fresh["files"].get(name, own) != own]
-    cause = f"; the file {shorten(moved[0])} has changed" if moved else ""
-    for difference in _differences(saved["value"], fresh):
-        yield difference + cause
-
-
-def _differences(saved: Any, fresh: Record) -> Iterator[str]:
-    old, new = list(numbers_in(saved)), list(numbers_in(fresh["value"]))
-    if [index for index, _ in old] != [index for index, _ in new]:
-        yield f"it had {len(old)} numbers, and has {len(new)}"
-        return
-    for (index, before), (_, after) in zip(old, new):
-        if not _same(before, after):
-            shown = [
-                shorten(" = ".join(filter(None, (n["exact"], n["decimal"]))), 200)
-                + f" ({n['grade']})"
-                for n in (before, after)
-            ]
-            yield f"{f'entry {list(index)} ' * bool(index)}was {shown[0]}, and is {shown[1]}"
-
-
-def _same(before: dict[str, Any], after: dict[str, Any]) -> bool:
-    """Saved text is never evaluated, so a closed form must be the same text."""
-    if before["grade"] == "exact" or before["exact"]:
-        if before["exact"] != after["exact"] and not _same_fraction(
-            before["exact"], after["exact"]
-        ):
-            return False
-        if before["decimal"] is None or after["decimal"] is None:
-            return bool(before["decimal"] == after["decimal"])
-    if after["decimal"] is None:
-        return False
-    (a, da), (b, db) = _interval(before), _interval(after)
-
-    return abs(a - b) <= da + db
-
-
-def _same_fraction(a: str | None, b: str | None) -> bool:
-    return all(re.fullmatch(r"-?[0-9]+(/[1-9][0-9]*)?", text or "") for text in (a, b)) and bool(
-        fmpq(str(a)) == fmpq(str(b))
-    )
-
-
-def _interval(number: dict[str, Any]) -> tuple[Fraction, Fraction]:
-    try:
-        value, error = Decimal(number["decimal"]), Decimal(number["error"] or 0)
-    except InvalidOperation:
-        raise ValueError(f"{shorten(number['decimal'])} or its error is no decimal") from None
-    sizes = (abs(each.adjusted()) for each in (value, error))
-    if not (value.is_finite() and error.is_finite()) or error < 0 or max(sizes) > 10**6:
-        raise ValueError(f"{shorten(value)} +- {shorten(error)} is no value with its error")
-    return Fraction(value), Fraction(error) * (5 if number["grade"] == "sampled" else 1)

@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from verify.batches.cases import read_cases
+from verify.batches.differences import differences
 from verify.batches.formats import WRITERS, Origin, format_for
 from verify.batches.journal import Record, journal_path
 from verify.batches.records import run_cases
-from verify.batches.saved import differences, read_saved
+from verify.batches.saved import read_saved
 from verify.command import output
 from verify.command.signals import Stopped
 from verify.command.status import Status

@@ -29,7 +29,7 @@ def show(blocks: Iterable[Block]) -> None:
         markup=False,
         width=None if sys.stdout.isatty() else _PIPED_WIDTH,
     )
-    sys.stdout.writelines(line + "\n" for line in as_lines(blocks, console))
+    sys.stdout.write("".join(line + "\n" for line in as_lines(blocks, console)))
 
 
 def show_json(document: Any) -> None:

@@ -110,7 +110,7 @@ def _sampled_variances(design: Design, f: Integrand, seed: int) -> Iterator[tupl
         replicates = min(1000, _COORDINATES // (rung.count * rung.s))
         if replicates >= 16:
             values = sampled_run(rung.sampler, [Estimator(f.function)], seed, range(replicates))
-            if values.std() > 10 * in_doubles(f, rung.s, values):
+            if values.std() > 10 * in_doubles(f, rung, values):
                 yield rung.count, *sample_variance(values[:, 0])
 
 

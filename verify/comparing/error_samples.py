@@ -59,7 +59,7 @@ def sample_errors(
     integral, doubt = integral_of(f, _DIGITS).interval(_DIGITS)
     replicates = range(count or min(wanted, affordable))
     estimates = sampled_run(design.sampler, [Estimator(f.function)], seed, replicates)[:, 0]
-    rounding = in_doubles(f, design.s, estimates)
+    rounding = in_doubles(f, design, estimates)
     grid = design.n * (f.formula.denominator or 0) if f.formula else 0
     if grid and 8 * Fraction(rounding) * grid < 1:
         # The averages are multiples of 1 / grid, so they can be had without their rounding.

@@ -9,7 +9,8 @@ import sympy as sp
 from numerics.estimators.estimator import Estimator, Function
 from numerics.runs.exhaustive import Moments, context, exhaustive_run
 from proofs.arithmetic.values import Value
-from proofs.functions.branches import KINKED, X, branches
+from proofs.functions.branches import X, branches
+from proofs.functions.kinks import KINKED
 from proofs.functions.separation import separate
 from verify.designs.design import Design
 from verify.integrands.callables import Evaluator

@@ -11,8 +11,10 @@ import numpy as np
 
 from numerics.randomness.constants import Array
 from numerics.runs.exhaustive import context
+from numerics.runs.sampled import BLOCK, blocks
 from numerics.samplers.strata import Independent
-from verify.integrands.callables import Evaluator
+from verify.designs.design import Design
+from verify.integrands.callables import STEPS, Evaluator
 from verify.integrands.formula import Formula
 from verify.integrands.integrand import Integrand
 
@@ -46,15 +48,31 @@ def _precisely(formula: Formula, points: Array, digits: int, nudge: Fraction) ->
 
 def size_of(formula: Formula, s: int, digits: int) -> Fraction:
     """The size of a formula's values, or of its terms where those cancel."""
-    points = _probes(_few(formula), s)
-    values = _precisely(formula, points, digits, Fraction(0))
-    true = _precisely(formula, points, 2 * digits, Fraction(1, 10**digits))
-    return max(abs(b) + abs(a - b) * 10**digits for a, b in zip(values, true))
+    mp = context(digits)
+    evaluator = Evaluator(formula, mp)
+    errors = evaluator.blurred(_probes(_few(formula), s).astype(object) * mp.one).error
+    return as_fraction(max(errors)) / as_fraction(evaluator.unit.item())
 
 
-def in_doubles(f: Integrand, s: int, estimates: Array) -> float:
+def _has_steps(formula: Formula) -> bool:
+    return formula.op in STEPS or any(map(_has_steps, formula.args))
+
+
+def _on_steps(formula: Formula, design: Design) -> float:
+    """What points that lie on a step may add to an average. Uniform points lie on none."""
+    if design.laws.uniform or not _has_steps(formula):
+        return 0.0
+    totals = np.zeros(max(1, min(64, BLOCK // (design.count * design.s))))
+    with np.errstate(all="ignore"):
+        for which, _, points in blocks(design.sampler, 0, range(len(totals))):
+            errors = Evaluator(formula).blurred(points).error
+            totals[which] += np.where(np.isfinite(errors), errors, 0).sum(axis=-1)
+    return float(totals.max()) / design.count
+
+
+def in_doubles(f: Integrand, design: Design, estimates: Array) -> float:
     """How far rounding may have moved each of these averages of f."""
-    points = _probes(256, s)
+    points = _probes(256, design.s)
     with np.errstate(all="ignore"):
         values = np.asarray(f.function(points), dtype=float).ravel()
     usable = np.isfinite(values)
@@ -63,6 +81,7 @@ def in_doubles(f: Integrand, s: int, estimates: Array) -> float:
     rounding = _SUMMATION * max(size, float(np.abs(estimates).max()))
     if f.formula is None or not usable.any():
         return rounding
+    rounding += _on_steps(f.formula, design)
     chosen = np.flatnonzero(usable)[: _few(f.formula)]
     # The nudge stands for the rounding of the points themselves.
     true = _precisely(f.formula, points[chosen], 40, Fraction(1, 2**53))

@@ -20,7 +20,7 @@ from proofs.error_laws.series import EulerMaclaurinSeries
 from verify.comparing.derivation import integral_of
 from verify.comparing.exhaustive import WORKING_DIGITS, precise, shared_digits
 from verify.comparing.rounding import as_fraction, size_of
-from verify.designs.design import Design
+from verify.designs.design import Design, Row
 from verify.integrands.integrand import Integrand
 
 _PROBE = Fraction(314159, 1000003)
@@ -35,6 +35,8 @@ class SeriesRun:
     f: Integrand
     series: EulerMaclaurinSeries
     bound: sp.Expr
+    offset: Row
+    """The first of the fixed points, which need not be the origin."""
 
     @property
     def is_affordable(self) -> bool:
@@ -60,7 +62,7 @@ class SeriesRun:
     def _error(self, n: int) -> Fraction:
         design = self.design.with_size(n)
         cells = [n if self.design.letter else self.series.sizes.get(j, 1) for j in range(design.s)]
-        shift = [_PROBE / int(count) for count in cells]
+        shift = [(_PROBE / int(count) - x) % 1 for count, x in zip(cells, self.offset)]
         estimate = estimate_at(design.sampler, precise(self.f), shift, WORKING_DIGITS)
         return as_fraction(estimate) - self._integral
 

@@ -88,7 +88,7 @@ def run_variance(
 def _judged(design: Design, f: Integrand, derived: Value | None, values: Array) -> tuple[Run, bool]:
     """The verdict of a sample, and whether a larger one might settle what it leaves undecided."""
 
-    rounding = in_doubles(f, design.s, values)
+    rounding = in_doubles(f, design, values)
     unit = Fraction(max(rounding, float(np.ptp(values))) or 1.0)
     # In this unit the sample's squares neither overflow nor underflow.
     values, noise = (values - values[0]) / float(unit), rounding / float(unit)

@@ -223,7 +223,7 @@ def estimate(
             "The design's points are not uniform, so the estimate is biased, and the interval "
             "ignores that."
         )
-    rounding = rounding_of(outcome, problem, weighting, s)
+    rounding = rounding_of(outcome, problem, weighting, random)
     if fit.error <= rounding:
         notes.append(
             "All replicates agree to rounding: the rule is exact here, or its error is below what "

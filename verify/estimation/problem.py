@@ -39,7 +39,13 @@ def integral_if_known(f: Integrand) -> Value | None:
 
 
 def as_float(value: Value) -> float:
-    return float(value.interval(17)[0])
+    midpoint = value.interval(17)[0]
+    if abs(midpoint) > 10**300:
+        raise InputError(
+            "a mean, a weight or a coefficient is past 10^300, which a run in doubles cannot hold; "
+            "scale the functions down"
+        )
+    return float(midpoint)
 
 
 @dataclass(frozen=True)

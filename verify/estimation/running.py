@@ -35,7 +35,7 @@ def _estimators(problem: Problem, weighting: Weighting) -> list[Estimator]:
         Control(checked(h.integrand, "control"), h.mean, _floats(own))
         for h, own in zip(problem.controls, own_weights)
     ]
-    beta = None if weighting.beta is None else [float(b) for b in weighting.beta]
+    beta = None if weighting.beta is None else _floats([Value.exactly(b) for b in weighting.beta])
     estimators[-1] = replace(estimators[-1], controls=controls, beta=beta)
     return estimators
 
@@ -64,9 +64,9 @@ def plan_for(design: Design, problem: Problem, weighting: Weighting, seed: int) 
     return plan
 
 
-def rounding_of(outcome: Fitted, problem: Problem, weighting: Weighting, s: int) -> float:
+def rounding_of(outcome: Fitted, problem: Problem, weighting: Weighting, design: Design) -> float:
     """How far rounding may have moved the estimate."""
-    each = [in_doubles(f, s, own) for f, own in zip(problem.responses, outcome.averages.T)]
+    each = [in_doubles(f, design, own) for f, own in zip(problem.responses, outcome.averages.T)]
     growth = sum(map(abs, _floats(weighting.weights) or [1.0]))
     return float(np.abs(outcome.line.slope) @ each) * growth
 

@@ -14,7 +14,7 @@ from verify import limits
 from verify.comparing.derivation import derived
 from verify.designs.design import Design
 from verify.errors import InputError, shorten, unknown
-from verify.estimation.problem import Problem
+from verify.estimation.problem import Problem, as_float
 from verify.integrands.constants import counted, read_constant
 from verify.references.reference import Reference
 from verify.wording import option
@@ -80,7 +80,7 @@ def _with_given_weights(chosen: Weighting, given: object, n: int) -> Weighting:
         given = given.value
     weights = [read_constant(each, "a weight") for each in counted(given, n, "weights", "points")]
     total = sp.Add(*weights)
-    if abs(float(total) - 1) > _SLACK:
+    if abs(as_float(Value.exactly(total)) - 1) > _SLACK:
         raise InputError(
             f"the weights add up to {float(total):.12g}, so the estimate would be biased; divide "
             "them by their sum"

@@ -4,12 +4,12 @@ They are built from the formula's own tree, so that SymPy has no part in a run.
 """
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, reduce
 from math import comb
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from numerics.randomness.constants import Array
 from verify.integrands.formula import Formula
 
 Operations = Mapping[str, Callable[..., Any]]
+STEPS = (">=", ">", "floor")
 
 
 def _special(name: str) -> Callable[[Array], Any]:
@@ -69,16 +70,14 @@ def _bernoulli_number(k: int) -> Fraction:
     ) / (k + 1)
 
 
-def _value(formula: Formula, x: Array, operations: Operations) -> Any:
-    if formula.op == "x":
-        return x[..., int(formula.value)]
+def _apply(formula: Formula, args: Iterable[Any], operations: Operations) -> Any:
     if formula.op == "number":
         return operations["number"](formula.value)
-    args = (_value(arg, x, operations) for arg in formula.args)
     if formula.op in ("+", "*"):
         return reduce(operator.add if formula.op == "+" else operator.mul, args)
     if formula.op == "bernoulli":
-        k, t = int(formula.value), next(args)
+        k = int(formula.value)
+        (t,) = args
         coefficients = (
             operations["number"](comb(k, i) * _bernoulli_number(i)) for i in range(k + 1)
         )
@@ -86,13 +85,74 @@ def _value(formula: Formula, x: Array, operations: Operations) -> Any:
     return operations[formula.op](*args)
 
 
+class Blurred(NamedTuple):
+    """Values, and to first order how far rounding may have moved them."""
+
+    value: Any
+    error: Any
+
+
 @dataclass(frozen=True)
 class Evaluator:
-    """A class rather than a closure, so that it can be sent to a worker."""
+    """A class rather than a closure, so that it can be sent to a worker.
+
+    A design's fixed coordinate may lie exactly on a step of the formula, and rounding then puts it
+    on either side. In mpmath, whatever is within rounding of a step is taken to be on it. Doubles
+    are too coarse for that guess, so ``blurred`` counts the whole step as their error.
+    """
 
     formula: Formula
     mp: Any = None
 
+    @property
+    def _operations(self) -> Operations:
+        return _FLOATS if self.mp is None else _precise(self.mp)
+
+    @property
+    def unit(self) -> Any:
+        """A few units in the last place of 1."""
+        return 2.0**-50 if self.mp is None else np.array(4 * self.mp.eps)
+
     def __call__(self, x: Array) -> Array:
-        operations = _FLOATS if self.mp is None else _precise(self.mp)
-        return np.broadcast_to(_value(self.formula, x, operations), x.shape[:-1])
+        return np.broadcast_to(self._value(self.formula, x), x.shape[:-1])
+
+    def blurred(self, x: Array) -> Blurred:
+        found = self._blurred(self.formula, x)
+        return Blurred(*(np.broadcast_to(each, x.shape[:-1]) for each in found))
+
+    def _value(self, formula: Formula, x: Array) -> Any:
+        if formula.op == "x":
+            return x[..., int(formula.value)]
+        if self.mp is not None and formula.op in STEPS:
+            return self._blurred(formula, x).value
+        return _apply(formula, (self._value(arg, x) for arg in formula.args), self._operations)
+
+    def _blurred(self, formula: Formula, x: Array) -> Blurred:
+        if formula.op == "x":
+            return Blurred(x[..., int(formula.value)], self.unit)
+        args = [self._blurred(arg, x) for arg in formula.args]
+        if formula.op in STEPS:
+            return self._step(formula.op, args)
+        if len(args) > 2:
+            return reduce(lambda a, b: self._smooth(formula, [a, b]), args)
+        return self._smooth(formula, args)
+
+    def _smooth(self, formula: Formula, args: list[Blurred]) -> Blurred:
+        values = [arg.value for arg in args]
+        value = _apply(formula, values, self._operations)
+        error = self.unit * abs(value)
+        for k, arg in enumerate(args):
+            # A whole exponent must stay whole, since its base may be negative.
+            if formula.op == "^" and k == 1 and formula.args[1].op == "number":
+                continue
+            moved = [*values[:k], arg.value + arg.error, *values[k + 1 :]]
+            error = error + abs(_apply(formula, moved, self._operations) - value)
+        return Blurred(value, error)
+
+    def _step(self, op: str, args: list[Blurred]) -> Blurred:
+        reach = sum(arg.error for arg in args)
+        first, *others = (arg.value for arg in args)
+        low, high = (self._operations[op](first + side, *others) for side in (-reach, reach))
+        if self.mp is None:
+            return Blurred(_FLOATS[op](first, *others), high - low)
+        return Blurred(low if op == ">" else high, 0 * self.unit)

@@ -12,6 +12,7 @@ import sympy as sp
 
 from numerics.estimators.estimator import Function
 from numerics.randomness.constants import Array
+from numerics.runs.exhaustive import context
 from verify.errors import InputError, shorten
 from verify.integrands.callables import Evaluator
 from verify.integrands.formula import Formula
@@ -24,6 +25,9 @@ Integrands: TypeAlias = "IntegrandLike | Sequence[IntegrandLike]"
 
 _PARTIAL = ("exp", "^", "log", "sqrt", "normal_quantile")
 """The operations that may be undefined, or overflow."""
+
+
+_CLOSER_LOOK = 400  # digits
 
 
 @dataclass(frozen=True)
@@ -83,12 +87,23 @@ def _check_finite(formula: Formula, on_the_cube: bool) -> None:
     """Refuse a formula with an undefined or astronomic part, before algebra labours on it."""
     width = max(formula.coordinates, default=0) + 1
     probes = (np.arange(1, 17)[:, None] * np.sqrt(2) + np.arange(width) * np.pi) % 1
-    pending = [formula]
-    while pending:
-        part = pending.pop()
-        pending += part.args
+    parts = [formula]
+    for part in parts:
+        parts += part.args
+    # Inner parts first, so that no astronomic value goes into another function.
+    for part in reversed(parts):
         if part.op in _PARTIAL and (on_the_cube or not part.coordinates):
             _check_part(part, probes)
+
+
+def _is_fine_with_more_digits(part: Formula, probes: Array) -> bool:
+    """Doubles round 1 - normal_cdf(10) to 0, whose inverse is no fault of the formula."""
+    mp = context(_CLOSER_LOOK)
+    try:
+        values = Evaluator(part, mp)(probes.astype(object) * mp.one)
+    except (ArithmeticError, ValueError, TypeError):
+        return False
+    return all(value.imag == 0 and abs(value) < 10**300 for value in values)
 
 
 def _check_part(part: Formula, probes: Array) -> None:
@@ -96,6 +111,8 @@ def _check_part(part: Formula, probes: Array) -> None:
         values = Evaluator(part)(probes)
     undefined = np.isnan(values)
     if not undefined.any() and np.isinf(values).sum() <= len(values) // 2:
+        return
+    if _is_fine_with_more_digits(part, probes):
         return
     place = ""
     if undefined.any() and part.coordinates:

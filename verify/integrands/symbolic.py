@@ -3,10 +3,13 @@
 import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
+from proofs.errors import Undecided
+from proofs.functions.kinks import applied
 from proofs.functions.separation import coordinate
 from verify.errors import InputError, shorten
 from verify.integrands.formula import Formula, combine, number, variable
@@ -21,12 +24,12 @@ _TO_SYMPY: dict[str, Callable[..., sp.Expr]] = {
     "sqrt": sp.sqrt,
     "sin": sp.sin,
     "cos": sp.cos,
-    "abs": sp.Abs,
-    "floor": sp.floor,
-    "max": sp.Max,
-    "min": sp.Min,
-    ">=": lambda a, b: sp.Heaviside(a - b, 1),
-    ">": lambda a, b: sp.Heaviside(a - b, 0),
+    "abs": partial(applied, sp.Abs),
+    "floor": partial(applied, sp.floor),
+    "max": partial(applied, sp.Max),
+    "min": partial(applied, sp.Min),
+    ">=": lambda a, b: applied(sp.Heaviside, a - b, sp.S.One),
+    ">": lambda a, b: applied(sp.Heaviside, a - b, sp.S.Zero),
     "normal_cdf": lambda z: (1 + sp.erf(z / sp.sqrt(2))) / 2,
     "normal_quantile": lambda p: sp.sqrt(2) * sp.erfinv(2 * p - 1),
 }
@@ -56,8 +59,13 @@ def to_sympy(formula: Formula) -> sp.Expr:
         return sp.bernoulli(int(formula.value), t).xreplace({t: args[0]})
     try:
         return _TO_SYMPY[formula.op](*args)
+    except Undecided:
+        raise
     except (ValueError, TypeError):
-        raise InputError(f"{shorten(formula)} is not a real number on the unit cube") from None
+        raise InputError(
+            f"{shorten(formula)} is not a real number on the unit cube, or holds a constant that "
+            "cancels too far for SymPy to place it"
+        ) from None
 
 
 def _of_step(argument: Any, at_zero: Any) -> Formula:

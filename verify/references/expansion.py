@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from proofs.designs.shift import ShiftedLatticeOfAnySize
+from proofs.designs.shift import Shift, ShiftedLatticeOfAnySize
 from proofs.error_laws.expansion import GENERIC, bernoulli_bound
 from proofs.error_laws.fourier import dual_basis
 from proofs.error_laws.series import (
@@ -24,6 +24,7 @@ from proofs.functions.separation import coordinate
 from verify import limits
 from verify.comparing.derivation import variance_of
 from verify.comparing.series_run import SeriesRun
+from verify.designs.design import Row
 from verify.errors import InputError, shorten
 from verify.references.options import ORDER
 from verify.references.request import Answer, Request, quantity
@@ -47,12 +48,12 @@ def expansion(request: Request) -> Answer:
     basis = dual_basis(lattice) if lattice and lattice.s <= _MOST_DUAL_DIMENSIONS else None
     parts = additive_parts(f)
     sizes = {j: size for j in parts or {} if (size := grid_size(laws, j)) is not None}
+    offset = laws.points.point(0) if isinstance(laws, Shift) else (Fraction(0),) * laws.s
     if parts is not None and len(sizes) == len(parts):
-        value, details = _euler_maclaurin(
-            request, EulerMaclaurinSeries(parts, sizes, laws.s, order)
-        )
+        series = EulerMaclaurinSeries(parts, sizes, laws.s, order)
+        value, details = _euler_maclaurin(request, series, offset)
     elif basis is not None:
-        value, details = _fourier(request, f, basis, order)
+        value, details = _fourier(request, f, basis, offset, order)
     else:
         raise InputError(
             "with a letter as size, an expansion needs z = 1 and a sum of one-variable "
@@ -61,7 +62,7 @@ def expansion(request: Request) -> Answer:
     return value, details if basis is None else {**details, "dual_basis": basis}
 
 
-def _euler_maclaurin(request: Request, series: EulerMaclaurinSeries) -> Answer:
+def _euler_maclaurin(request: Request, series: EulerMaclaurinSeries, offset: Row) -> Answer:
     letter = request.design.letter
     residues = series.residues(letter)
     classes = [series.terms(residue) for residue in residues]
@@ -76,12 +77,12 @@ def _euler_maclaurin(request: Request, series: EulerMaclaurinSeries) -> Answer:
         "form": "Euler-Maclaurin",
         "terms": [number(forms) for forms in zip(*classes)],
         "limit_law": [_limit_law(series, residue) for residue in residues],
-        **_remainder(request, series),
+        **_remainder(request, series, offset),
     }
     return number([sp.Add(*terms) for terms in classes]), details
 
 
-def _remainder(request: Request, series: EulerMaclaurinSeries) -> dict[str, Any]:
+def _remainder(request: Request, series: EulerMaclaurinSeries, offset: Row) -> dict[str, Any]:
     nothing = {"remainder_bound": None, "run": None}
     if not request.integrands:
         request.remarks.append(
@@ -95,7 +96,7 @@ def _remainder(request: Request, series: EulerMaclaurinSeries) -> dict[str, Any]
     except Refusal as reason:
         request.remarks.append(f"There is no bound on the remainder: {reason}.")
         return nothing
-    run = SeriesRun(request.design, request.f, series, bound)
+    run = SeriesRun(request.design, request.f, series, bound, offset)
     outcome = run.outcome() if run.is_affordable else None
     if outcome is None:
         request.remarks.append("The design is too large to be run in mpmath.")
@@ -129,14 +130,16 @@ def _name(limit: LimitLaw) -> str:
     return names.get(limit.order, general)
 
 
-def _fourier(request: Request, f: sp.Expr, basis: list[tuple[int, ...]], order: int) -> Answer:
+def _fourier(
+    request: Request, f: sp.Expr, basis: list[tuple[int, ...]], offset: Row, order: int
+) -> Answer:
     if (2 * order + 1) ** len(basis) > 2 * _MOST_FOURIER_TERMS:
         raise InputError(
             f"order {order} in {len(basis)} dimensions has more than {_MOST_FOURIER_TERMS} Fourier "
             "terms; lower the order or the dimension"
         )
     digits = request.digits
-    terms = fourier_terms(f, basis, order, digits)
+    terms = fourier_terms(f, basis, offset, order, digits)
     variance = graded(variance_of(request.design, request.f, digits), digits)
     remark = (
         "The integrand is no sum of one-variable functions, so this is the Fourier form in the "
