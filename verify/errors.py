@@ -9,15 +9,38 @@ from proofs.errors import Refusal, Undecided
 
 
 class RqmcError(Exception):
-    """The base of all errors of this package."""
+    """The base of all errors of this package.
+
+    Examples
+    --------
+    >>> issubclass(InputError, RqmcError), issubclass(UndecidedError, RqmcError)
+    (True, True)
+    """
 
 
 class InputError(RqmcError, ValueError):
-    """The input is bad, unsupported or past a limit. The message names the cause and a remedy."""
+    """The input is bad, unsupported or past a limit. The message names the cause and a remedy.
+
+    Examples
+    --------
+    >>> import verify
+    >>> verify.reference("cdf", "lhs(4, 1)", "x1")
+    Traceback (most recent call last):
+    verify.errors.InputError: cdf needs at=, as in at='1/1000'
+    """
 
 
 class UndecidedError(RqmcError):
-    """The question is sound, but could not be settled. The message gives the reason."""
+    """The question is sound, but could not be settled. The message gives the reason.
+
+    Examples
+    --------
+    >>> import verify
+    >>> x = verify.Number("certified", None, "0.5", "0.1")
+    >>> x < verify.Number("certified", None, "0.55", "0.1")
+    Traceback (most recent call last):
+    verify.errors.UndecidedError: the two enclosures overlap
+    """
 
 
 @contextmanager

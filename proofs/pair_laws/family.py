@@ -10,6 +10,7 @@ import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Lookup
 from proofs.arithmetic.fields import ClosedForms, Field, Scalar
+from proofs.errors import NotSeparable
 from proofs.functions.factors import ONE, model, models, slack
 from proofs.functions.piecewise import Piecewise
 
@@ -65,7 +66,7 @@ class Family(ABC):  # noqa: B024  # a subclass supplies `kernel` or overrides `_
 
     def rules(self, index: int, gauss: Gauss) -> list[Rule]:
         """The law as a sum of quadrature rules, for integrands that do not separate."""
-        raise NotImplementedError
+        raise NotSeparable("this randomization has no quadrature rule; sample it with `estimate`")
 
 
 def widened(field: Field, f: sp.Expr, g: sp.Expr, result: Scalar) -> Scalar:

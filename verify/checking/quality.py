@@ -60,7 +60,8 @@ class Quality:
         self._repeats(points.modulo_one())
         if inner.has_t_value and (view := points.modulo_one().net_view()):
             self._t_values(*view)
-        budget = self._budget(p_alpha.BUDGET, 256)
+        # On a very fine grid no two pairs share a kernel value, which makes each pair dearer.
+        budget = self._budget(p_alpha.BUDGET, 1024 if points.fineness > points.count else 256)
         merit = partial(p_alpha_of, inner, 2, Fraction(1), self.digits, budget)
         if found := self._try("P_2", reference_call("p-alpha"), merit):
             value, basis = found

@@ -1,16 +1,17 @@
 """The result of ``check``."""
 
+import pickle
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from proofs.symmetry.equal_weights import Decision
 from verify import limits
 from verify.comparing.charts import points_chart, variance_chart
 from verify.comparing.variance_run import Run
 from verify.designs.design import Design
-from verify.errors import shorten
+from verify.errors import InputError, shorten
 from verify.integrands.integrand import Integrand
 from verify.results.document import Result, attached
 from verify.results.number import Number
@@ -102,6 +103,14 @@ class Skipped:
     remedy: str
 
 
+def _can_be_pickled(f: Integrand) -> bool:
+    try:
+        pickle.dumps(f)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+    return True
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Check(Result):
     """What holds for a design. It prints as a report, and shows as one in a notebook.
@@ -158,8 +167,18 @@ class Check(Result):
         return False if False in verdicts else None if None in verdicts else True
 
     def to_json(self) -> dict[str, Any]:
-        """The document that ``--json`` prints."""
+
         return {**super().to_json(), "agrees": self.agrees}
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without any function that cannot be pickled, such as a lambda. Only plots need it."""
+        return {**vars(self), "_integrands": tuple(filter(_can_be_pickled, self._integrands))}
 
     def _headline(self) -> str:
         bias = "unbiased" if self.unbiased else "biased"
@@ -188,6 +207,8 @@ class Check(Result):
         'variance'
         """
         seed = self.seed or limits.DEFAULT_SEED
+        if len(self._integrands) < len(self.integrands):
+            raise InputError("this copy lacks a function that could not be pickled; check again")
         if not self._integrands:
             return self._draw(points_chart(self._design, seed), path)
         return self._draw(variance_chart([(self._design, f) for f in self._integrands], seed), path)

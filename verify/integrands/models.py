@@ -23,10 +23,18 @@ def _positive(name: str, value: object) -> sp.Rational:
 
 
 class AsianOption:
-    """An Asian call with s equally spaced dates; the defaults are those of Hickernell, Lemieux and
-    Owen (2005).
+    """An Asian call on a geometric Brownian motion, with s equally spaced dates.
 
-    ``construction`` is how normals make the path: ``sequential``, ``bridge`` or ``pca``.
+    The payoff is exp(-rate maturity) max(0, the mean price over the dates - strike).
+
+    Parameters
+    ----------
+    s : int
+        The number of dates, and so the dimension.
+    construction : str
+        How normals make the path: ``sequential``, ``bridge`` or ``pca``.
+    spot, strike, rate, volatility, maturity : float
+        The defaults are those of the reference.
 
     Attributes
     ----------
@@ -34,6 +42,23 @@ class AsianOption:
         The discounted payoff.
     controls : tuple of integrands
         The geometric call, and the arithmetic and the geometric forward; each knows its mean.
+
+    Raises
+    ------
+    InputError
+        If a term that must be positive is not.
+
+    References
+    ----------
+    Hickernell, Lemieux and Owen (2005), section 9.
+
+    Examples
+    --------
+    >>> import verify
+    >>> option = AsianOption(construction="pca")
+    >>> result = verify.estimate("sobol(10, 16)", option.call, controls=option.controls[0])
+    >>> round(result.estimate, 2)
+    2.16
     """
 
     def __init__(
@@ -97,9 +122,30 @@ def _duration(law: Any) -> tuple[network.Duration, sp.Expr | None]:
 class ActivityNetwork:
     """Any acyclic network of arcs (start, end, duration), whose length is that of its longest path.
 
-    A duration is ``("exponential", mean)``, ``("normal", mean, deviation)`` (cut at 0),
-    ``("uniform", low, high)``, or a frozen SciPy distribution. Arcs count from 0, and arc k uses
-    coordinate k + 1.
+    Parameters
+    ----------
+    arcs : list
+        A duration is ``("exponential", mean)``, ``("normal", mean, deviation)`` (cut at 0),
+        ``("uniform", low, high)``, or a frozen SciPy distribution. Arcs count from 0, and arc k
+        uses coordinate k + 1.
+
+    Attributes
+    ----------
+    s : int
+        The number of arcs.
+    length : integrand
+
+    Raises
+    ------
+    InputError
+        If the arcs form a circle, or a duration is not one of those.
+
+    Examples
+    --------
+    >>> import verify
+    >>> chain = ActivityNetwork([(1, 2, ("uniform", 0, 1)), (2, 3, ("uniform", 0, 3))])
+    >>> round(verify.estimate("sobol(8, 2)", chain.length).estimate, 2)
+    2.0
     """
 
     @own_errors()
@@ -107,23 +153,41 @@ class ActivityNetwork:
         if not arcs or any(not isinstance(arc, tuple | list) or len(arc) != 3 for arc in arcs):
             raise InputError("a network is a list of arcs, each (start, end, duration)")
         laws, self._means = zip(*(_duration(law) for _, _, law in arcs))
-        self._network, self.s = (
-            network.Network([(start, end) for start, end, _ in arcs], laws),
-            len(arcs),
-        )
+        self._network = network.Network([(start, end) for start, end, _ in arcs], laws)
+        self.s = len(arcs)
         self._cut = self._network.widest_cut()
         self.length = Integrand("the network's length", self._network.length, dimension=self.s)
 
     @classmethod
     def five_arc(cls) -> ActivityNetwork:
-        """Example 1 of Avramidis and Wilson, with durations uniform on (0, 1)."""
+        """Example 1 of Avramidis and Wilson, with durations uniform on (0, 1).
+
+        Returns
+        -------
+        ActivityNetwork
+
+        Examples
+        --------
+        >>> ActivityNetwork.five_arc().s
+        5
+        """
         return cls(
             [(*ends, ("uniform", 0, 1)) for ends in ((1, 2), (2, 4), (2, 3), (1, 3), (3, 4))]
         )
 
     @classmethod
     def thirteen_arc(cls) -> ActivityNetwork:
-        """The network of Elmaghraby (1977), with the durations of SSJ's examples."""
+        """The network of Elmaghraby (1977), with the durations of SSJ's examples.
+
+        Returns
+        -------
+        ActivityNetwork
+
+        Examples
+        --------
+        >>> ActivityNetwork.thirteen_arc().s
+        13
+        """
         ends = [
             (0, 1),
             (0, 2),
@@ -152,7 +216,23 @@ class ActivityNetwork:
         return [limits.whole_number("the number of an arc", k, 0, self.s - 1) for k in arcs]
 
     def exceeds(self, time: float) -> Integrand:
-        """1 if the length is more than ``time``, else 0."""
+        """1 if the length is more than ``time``, else 0.
+
+        Parameters
+        ----------
+        time : float
+
+        Returns
+        -------
+        integrand
+
+        Examples
+        --------
+        >>> import verify
+        >>> late = ActivityNetwork.five_arc().exceeds(2)
+        >>> round(verify.estimate("sobol(12, 5)", late).estimate, 2)
+        0.17
+        """
         return Integrand(
             f"length > {time}",
             partial(self._network.exceeds, float(read_rational(time, "the time"))),
@@ -160,7 +240,30 @@ class ActivityNetwork:
         )
 
     def conditional(self, time: float, cut: Sequence[int] | None = None) -> Integrand:
-        """The chance of ``exceeds``, given all arcs outside a cut that each path crosses once."""
+        """The chance of ``exceeds``, given all arcs outside a cut that each path crosses once.
+
+        Parameters
+        ----------
+        time : float
+        cut : list of int, optional
+            The arcs that are integrated out; a wide cut by default.
+
+        Returns
+        -------
+        integrand
+
+        Raises
+        ------
+        InputError
+            If some path does not cross the cut exactly once.
+
+        Examples
+        --------
+        >>> import verify
+        >>> late = ActivityNetwork.five_arc().conditional(2)
+        >>> round(verify.estimate("sobol(10, 5)", late).estimate, 2)
+        0.17
+        """
         arcs = sorted(set(self._cut if cut is None else self._arcs(cut)))
         if not self._network.is_cut(arcs):
             raise InputError(
@@ -173,8 +276,21 @@ class ActivityNetwork:
         return Integrand(f"P[length > {time} | arcs outside {arcs}]", function, dimension=self.s)
 
     def path(self, arcs: Sequence[int]) -> Integrand:
-        """The sum of some arcs' durations, as a control. It knows its mean unless a duration is
-        SciPy's.
+        """The sum of some arcs' durations, as a control.
+
+        Parameters
+        ----------
+        arcs : list of int
+
+        Returns
+        -------
+        integrand
+            It knows its mean, unless a duration is SciPy's.
+
+        Examples
+        --------
+        >>> ActivityNetwork.five_arc().path([3, 4]).known_integral
+        1
         """
         chosen = self._arcs(arcs)
         if not chosen:

@@ -51,7 +51,7 @@ class Reference(Result):
     _request: Request = attached()
 
     def to_json(self) -> dict[str, Any]:
-        """The document that ``--json`` prints."""
+
         document = super().to_json()
         details = document.pop("details")
         return {**document, **details}

@@ -122,7 +122,19 @@ class Result(ABC):
             object.__setattr__(self, each.name, frozen(getattr(self, each.name)))
 
     def to_json(self) -> dict[str, Any]:
-        """The document that ``--json`` prints."""
+        """The document that the command prints as JSON.
+
+        Returns
+        -------
+        dict
+            Of lists, text, numbers and None, ready for ``json.dump``.
+
+        Examples
+        --------
+        >>> import verify
+        >>> verify.reference("variance", "lhs(4, 1)", "x1").to_json()["value"]["exact"]
+        '1/768'
+        """
         return {**envelope(self._command, self.inputs), **plain(self)}
 
     @abstractmethod

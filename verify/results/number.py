@@ -167,7 +167,18 @@ class Number:
         return -self if Decimal(self.decimal or 0) < 0 else self
 
     def sqrt(self) -> Number:
-        """The square root, such as a standard deviation. ``numpy.sqrt`` calls it."""
+        """The square root, such as a standard deviation. ``numpy.sqrt`` calls it.
+
+        Returns
+        -------
+        Number
+
+        Examples
+        --------
+        >>> import verify
+        >>> verify.reference("variance", "iid(3, 1)", "x1").value.sqrt().exact
+        1/6
+        """
         return self ** Fraction(1, 2)
 
     def __add__(self, other: Operand | float) -> Any:
@@ -216,7 +227,17 @@ class Number:
         return self.exact if self.exact is not None else sp.Float(self.decimal)
 
     def to_json(self) -> dict[str, str | None]:
-        """The four attributes as text, as in the command's JSON."""
+        """The four attributes as text, as in the command's JSON.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> Number("certified", None, "0.5", "0.01").to_json()
+        {'grade': 'certified', 'exact': None, 'decimal': '0.5', 'error': '0.01'}
+        """
         text = None if self.exact is None else exact_text(self.exact)
         return {"grade": self.grade, "exact": text, "decimal": self.decimal, "error": self.error}
 

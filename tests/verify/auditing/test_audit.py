@@ -47,6 +47,7 @@ def test_faults_that_need_no_stated_design(name):
     assert {"fail", "warn"} & set(statuses(verify.audit(FAULTY[name][0])).values())
 
 
+@pytest.mark.slow
 def test_the_three_scipy_cases():
     thirty_bits = verify.audit("scipy:Sobol", "linear_scramble(sobol(6, 1))")
     (depth,) = (f for f in thirty_bits.findings if f.status != "pass")

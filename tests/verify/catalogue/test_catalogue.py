@@ -89,7 +89,20 @@ def disturbances(name, found, stated, args):
             yield from (str(printed + 3 * unit), str(printed - 3 * unit))
 
 
-@pytest.mark.parametrize("name", CLAIMS)
+LONG_RUNS = (
+    "hlo05.section-9.",
+    "hlo05.table-2.",
+    "hlo05.table-3.",
+    "hlo05.table-4.",
+    "owen98.section-4.fails-softly",
+    "aw.section-5.network",
+)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.slow] * name.startswith(LONG_RUNS)) for name in CLAIMS],
+)
 def test_the_claim_is_confirmed_and_each_stated_value_matters(name):
     claim = CLAIMS[name]
     evidence = Recorded(claim)
@@ -383,6 +396,7 @@ BREAKS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BREAKS)
 def test_breaking_a_kernel_or_a_sampler_turns_a_claim_red(name, monkeypatch):
     fault, claim = BREAKS[name]

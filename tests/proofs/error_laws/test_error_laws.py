@@ -115,6 +115,7 @@ def test_an_unknown_law_is_sampled_and_says_so():
     assert abs(float(result.value) - 0.5) < 5 * float(result.value.error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design",
     [

@@ -27,6 +27,8 @@ def test_halton_points_are_scipys():
 @pytest.mark.parametrize(
     "text",
     [
+        "sobol(7, 40)",
+        "polynomial_lattice(1033, [1, 800, 839])",
         "faure(5, 3, 4)",
         "halton(50, 3)",
         "lattice_rule([[1/6, 1/4], [1/3, 0]])",

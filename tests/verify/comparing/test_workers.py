@@ -52,6 +52,7 @@ def test_a_function_that_cannot_travel_is_explained():
         verify.estimate("iid(4, 1)", lambda x: x[..., 0], executor=pool)
 
 
+@pytest.mark.slow
 def test_each_command_on_dask(rqmc, client, alone):
     on_dask = ("--scheduler", client.scheduler.address)
     ran = rqmc(

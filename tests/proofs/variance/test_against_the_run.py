@@ -50,6 +50,7 @@ def test_variances_and_weights_of_polynomials_under_a_shift(problem):
     assert confirmed(e), e.steps
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     problems(powers | kinks),

@@ -75,7 +75,7 @@ LARGE = [
             "faure(7, 3, 3)",
             "halton(300, 3)",
             "lattice(512, [1, 149, 113])",
-            "polynomial_lattice(1033, [1, 800, 839], digits=64)",
+            "polynomial_lattice(67, [1, 40, 53], digits=64)",
         )
     ),
     *(f"{name}({7 if name == 'stratified' else 300}, 3)" for name in families(Sized)),
