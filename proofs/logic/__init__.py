@@ -1,0 +1,1 @@
+"""A small checker of proofs: identities, inequalities with certificates, and inductions."""

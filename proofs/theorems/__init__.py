@@ -1,0 +1,1 @@
+"""General theorems, as proofs that ``proofs.logic`` checks."""
