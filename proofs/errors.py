@@ -21,5 +21,9 @@ class Undecided(Refusal):
     """The question has an answer, but it could not be settled."""
 
 
+class OrderUnknown(Refusal):
+    """The answer depends on an order that the range of the symbols leaves open."""
+
+
 class OutOfField(Exception):
     """The present arithmetic cannot hold the result; a weaker one should try."""

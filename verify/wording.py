@@ -46,3 +46,8 @@ def reference_call(quantity: str, **options: object) -> str:
         command=f"`rqmc reference {quantity} ...{flags}`",
         python=f"`reference({quantity!r}, ...{keywords})`",
     )
+
+
+def symbol_option(example: str = "") -> str:
+    given = f'"{example}"' if example else ""
+    return phrase(command=f"--symbol {given}".strip(), python=f"symbols={given}")

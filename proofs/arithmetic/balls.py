@@ -10,7 +10,8 @@ from typing import Protocol, SupportsInt, TypeAlias, cast
 import sympy as sp
 from flint import acb, arb, ctx, fmpq, fmpq_poly
 
-from proofs.errors import TooLarge, Undecided
+from proofs.arithmetic.parameters import Parameter, at_a_point, parameters_in, sign_throughout
+from proofs.errors import Refusal, TooLarge, Undecided
 
 Exact: TypeAlias = Fraction | int | sp.Expr
 """A number outside any field: a ``Fraction`` or int if rational (for speed), else SymPy's."""
@@ -85,6 +86,11 @@ def enclose(expr: Exact, at: acb | None = None, *, analytic: bool = False) -> ac
     """
     if isinstance(expr, _RATIONAL):
         return acb(to_fmpq(expr))
+    if isinstance(expr, Parameter):
+        raise Refusal(
+            f"there is no short closed form in {expr}, which needs piecewise polynomial, "
+            f"exponential or trigonometric factors and a small design; give {expr} a value"
+        )
     if expr.is_Symbol and at is not None:
         return at
     if expr in _CONSTANTS:
@@ -127,6 +133,8 @@ def sign(number: Exact) -> int:
 
 @lru_cache(maxsize=1 << 14)
 def _irrational_sign(number: sp.Expr) -> int:
+    if parameters_in(number):
+        return sign_throughout(number, sign)
     for bits in (64, 512, 4096):
         with precision(bits):
             ball = enclose(number).real
@@ -148,12 +156,31 @@ def is_shown_zero(number: sp.Expr) -> bool:
     return bool(sp.simplify(number) == 0)
 
 
+def is_identically_zero(expr: sp.Expr) -> bool:
+    """Whether an analytic expression in parameters, and perhaps a size, is 0 throughout."""
+    for k in range(3):
+        probe = at_a_point(expr, k)
+        probe = probe.xreplace(dict.fromkeys(probe.free_symbols, sp.Integer(97 + k)))
+        with precision(512):
+            ball = enclose(probe)
+        if ball.is_finite() and not ball.contains(0):
+            return False
+    if sp.cancel(expr) == 0 or is_shown_zero(expr):
+        return True
+    raise Undecided("cannot tell whether an expression in the symbols is zero")
+
+
 def _acute_arccosine(level: sp.Expr) -> sp.Expr:
     return sp.pi - sp.acos(-level) if level.is_negative else sp.acos(level)
 
 
 def floor_of(number: sp.Expr) -> int:
     """The whole part of a real constant, also where it is whole in disguise."""
+    if parameters_in(number):
+        whole = floor_of(at_a_point(number, 0))
+        # Each sign is refused unless it holds throughout the range.
+        if sign(number - whole) >= 0 and sign(number - whole - 1) < 0:
+            return whole
     with precision(4096):
         ball = enclose(number).real
     if not ball.rad() < 0.25:

@@ -11,9 +11,19 @@ import sympy as sp
 from flint import acb, acb_mat, acb_poly, fmpq, fmpq_mat, fmpq_poly
 
 from proofs.arithmetic.balls import Exact as Exact
-from proofs.arithmetic.balls import Ratio, enclose, floor_of, mentions, sign, to_fmpq, to_rational
+from proofs.arithmetic.balls import (
+    Ratio,
+    enclose,
+    floor_of,
+    is_identically_zero,
+    mentions,
+    sign,
+    to_fmpq,
+    to_rational,
+)
 from proofs.arithmetic.closed_forms import ClosedForm
 from proofs.arithmetic.dense import DenseMatrix, DensePolynomial
+from proofs.arithmetic.parameters import parameters_in
 from proofs.errors import OutOfField, Undecided
 
 T = TypeVar("T")
@@ -113,6 +123,10 @@ class Field(ABC):
     def sign(self, value: Scalar) -> int:
         """The sign of a real scalar; raises ``Undecided`` rather than guess."""
 
+    def vanishes(self, value: Scalar) -> bool:
+        """Whether a real scalar is 0; one in parameters, whether it is 0 for all their values."""
+        return self.sign(value) == 0
+
     def spend(self, operations: int) -> None:
         """Announce work, which a field with a budget may decline."""
         return None
@@ -171,6 +185,10 @@ class ClosedForms(Field):
     def sign(self, value: Scalar) -> int:
         return sign(ClosedForm.of(value).real_part())
 
+    def vanishes(self, value: Scalar) -> bool:
+        expr = ClosedForm.of(value).real_part()
+        return is_identically_zero(expr) if parameters_in(expr) else super().vanishes(value)
+
 
 class Balls(Field):
     """Complex balls. Factors with no closed form are approximated to ``bits`` bits."""
@@ -221,7 +239,9 @@ class Formulas(ClosedForms):
             return super().floor(number)
         slope = sp.diff(number, self.letter)
         if not slope.is_Rational:
-            raise Undecided("a break at an irrational point gives no formula in the size")
+            raise Undecided(
+                "a break at an irrational point or at a symbol gives no formula in the size"
+            )
         if self.modulus % slope.q:
             raise FinerResidues(int(slope.q))
         _, part = super().floor(number.subs(self.letter, self.residue))

@@ -62,7 +62,7 @@ def _closed_solution(field: Field, matrix: Matrix, column: Matrix, size: int) ->
         product = matrix * current
         trace = sum(row[i] for i, row in enumerate(product.tolist()))
         coefficient = trace / -k
-        if field.sign(coefficient):
+        if not field.vanishes(coefficient):
             rank = k
             adjugate = current
             divisor = coefficient

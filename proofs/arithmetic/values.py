@@ -13,6 +13,7 @@ from proofs.arithmetic.balls import (
     Exact,
     digits_of_constant,
     enclose,
+    is_identically_zero,
     is_shown_zero,
     precision,
     to_fraction,
@@ -30,6 +31,7 @@ from proofs.arithmetic.fields import (
     as_acb,
     to_expression,
 )
+from proofs.arithmetic.parameters import at_a_point, parameters_in
 from proofs.errors import OutOfField, Refusal, TooLarge, Undecided
 
 Derivation = Callable[[Field], Sequence[Scalar]]
@@ -95,10 +97,12 @@ def _useful(expr: sp.Expr) -> sp.Expr:
     if sp.count_ops(expr) > 30 * _LONGEST_USEFUL_FORM:
         raise OutOfField
     with precision(4096):
-        ball = enclose(expr)
+        ball = enclose(at_a_point(expr, 0))
     # Not finite: a denominator was zero in disguise.
     if not ball.is_finite():
         raise OutOfField
+    if parameters_in(expr):
+        return sp.S.Zero if ball.contains(0) and is_identically_zero(expr) else tidy(expr)
     expr = cancel_powers_of_e(expr)
     if sp.count_ops(expr) > _LONGEST_USEFUL_FORM:
         raise OutOfField
@@ -222,6 +226,8 @@ def _same(first: sp.Expr, second: sp.Expr) -> bool:
     difference = first - second
     if difference.is_Rational:
         return bool(difference == 0)
+    if parameters_in(difference):
+        return bool(sp.cancel(difference) == 0)
     with precision(200):
         ball = enclose(difference)
     return bool(ball.is_finite() and ball.contains(0) and sp.simplify(difference) == 0)

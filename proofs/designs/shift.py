@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from functools import reduce
+from math import prod
 
 import sympy as sp
 
-from proofs.arithmetic.columns import Array, Column
-from proofs.arithmetic.fields import Field, Scalar
+from proofs.arithmetic.balls import sign
+from proofs.arithmetic.columns import Array, Column, Lookup
+from proofs.arithmetic.fields import Field, Scalar, exact
 from proofs.designs.aliasing import aliased_mean
 from proofs.designs.design import Design, integral
 from proofs.designs.randomization import Randomization
@@ -15,7 +17,7 @@ from proofs.functions.grids import grid_mean
 from proofs.functions.piecewise import Piecewise
 from proofs.functions.separation import Product
 from proofs.pair_laws.family import Family, Unevaluated
-from proofs.pair_laws.translations import Comb, Translation, correlation
+from proofs.pair_laws.translations import Comb, Translation, TranslationBy, correlation
 from proofs.point_sets.groups import Coset, additive_coset
 from proofs.point_sets.point_set import Lattice, PointSet
 from proofs.point_sets.words import difference
@@ -74,3 +76,34 @@ class ShiftedLatticeOfAnySize(Design):
 
     def law_keys(self, first: Array, second: Array) -> list[Array]:
         raise Refusal(f"this needs the points themselves; give {self.n} a value")
+
+
+class ShiftedPointsWithParameters(Design):
+    """A few shifted points, whose coordinates hold parameters."""
+
+    shift_invariant = True
+    n: int
+
+    def __init__(self, rows: Sequence[Sequence[sp.Expr]]) -> None:
+        self.rows = rows
+        self.n = len(rows)
+        self.s = len(rows[0])
+
+    def _law(self, j: int, first: int, second: int) -> Family:
+        d = sp.expand(self.rows[second][j] - self.rows[first][j])
+        return TranslationBy(exact(d + 1 if sign(d) < 0 else d))
+
+    def columns(
+        self, field: Field, f: Product, g: Product, first: Array, second: Array, work: int
+    ) -> list[Column]:
+        shared = sorted(f.keys() & g.keys())
+        rest = integral(field, {j: a for j, a in {**f, **g}.items() if j not in shared})
+
+        def moment(pair: int) -> Scalar:
+            i, k = divmod(pair, self.n)
+            return prod((self._law(j, i, k).value(field, f[j], g[j]) for j in shared), start=rest)
+
+        return [Lookup.of(moment, first * self.n + second)]
+
+    def law_keys(self, first: Array, second: Array) -> list[Array]:
+        return [first * self.n + second]

@@ -7,9 +7,11 @@ to be that number. Here they are decided by enclosures and algebra, or not at al
 from collections.abc import Callable
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from proofs.arithmetic.balls import arguments, floor_of, mentions, sign
 from proofs.arithmetic.order import ASCENDING
+from proofs.arithmetic.parameters import parameters_in
 
 KINKED = (sp.Abs, sp.Max, sp.Min, sp.Heaviside, sp.floor)
 _NOT_REAL = (sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo)
@@ -35,7 +37,8 @@ def applied(function: Callable[..., sp.Expr], *args: sp.Expr) -> sp.Expr:
 
 
 def _is_real_constant(expr: sp.Expr) -> bool:
-    return bool(expr.is_number) and not mentions(expr, *_NOT_REAL) and expr.is_real is not False
+    is_constant = expr.free_symbols == parameters_in(expr) and not expr.atoms(AppliedUndef)
+    return is_constant and not mentions(expr, *_NOT_REAL) and expr.is_real is not False
 
 
 def substituted(expr: sp.Expr, x: sp.Symbol, value: sp.Expr) -> sp.Expr:

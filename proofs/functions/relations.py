@@ -7,6 +7,8 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from proofs.functions.separation import variables
+
 _LONGEST = 60  # operations; multiplying out more could take long
 
 
@@ -14,7 +16,7 @@ def _coordinates(h: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     powers = [power.exp for power in h.atoms(sp.Pow) if power.exp.is_Integer]
     if sp.count_ops(h) <= _LONGEST and sp.Mul(*map(abs, powers)) <= 64:
         h = sp.expand(h.rewrite([sp.sin, sp.cos], sp.exp), log=False)
-    return {term: c for term, c in h.as_coefficients_dict().items() if term.free_symbols}
+    return {term: c for term, c in h.as_coefficients_dict().items() if variables(term)}
 
 
 def orthogonal_to_relations(functions: Sequence[sp.Expr]) -> list[list[sp.Rational]]:

@@ -7,7 +7,8 @@ from typing import NamedTuple, cast
 
 import sympy as sp
 
-from proofs.arithmetic.balls import arguments, mentions
+from proofs.arithmetic.balls import arguments, mentions, sign
+from proofs.arithmetic.parameters import parameters_in
 from proofs.errors import NotSeparable, TooLarge
 from proofs.functions.branches import X
 
@@ -32,8 +33,8 @@ def index_of(symbol: sp.Symbol) -> int:
 
 
 def variables(expr: sp.Expr) -> set[sp.Symbol]:
-    """``expr.free_symbols``. SymPy allows other nodes there, which our formulas never hold."""
-    return cast("set[sp.Symbol]", expr.free_symbols)
+    """The coordinates in ``expr``: its symbols, but for the parameters."""
+    return cast("set[sp.Symbol]", expr.free_symbols) - parameters_in(expr)
 
 
 def axes_of(*integrands: sp.Expr) -> list[int]:
@@ -93,7 +94,7 @@ def _summands(expr: sp.Expr) -> list[sp.Expr] | None:
 def _rewritten(expr: sp.Expr) -> list[list[sp.Expr]] | None:
     """``expr`` as a sum of products of simpler expressions, by an addition theorem."""
     arg = arguments(expr)[0]
-    if isinstance(expr, sp.exp) or (expr.is_Pow and arg.is_number and arg.is_positive):
+    if isinstance(expr, sp.exp) or (expr.is_Pow and not variables(arg) and arg.is_positive):
         base, exponent = expr.as_base_exp()
         parts = _summands(exponent)
         return None if parts is None else [[base**part for part in parts]]
@@ -147,7 +148,7 @@ def _box(step: sp.Heaviside) -> list[list[sp.Expr]] | None:
     if not isinstance(extreme, sp.Max | sp.Min):
         return None
     steps: list[sp.Expr] = [sp.Heaviside(level + scale * arg, step.args[1]) for arg in extreme.args]
-    if isinstance(extreme, sp.Min) == bool(scale > 0):
+    if isinstance(extreme, sp.Min) == (sign(scale) > 0):
         return [steps]
     return [[sp.S.One], [sp.S.NegativeOne, *(1 - side for side in steps)]]
 

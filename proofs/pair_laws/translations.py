@@ -123,6 +123,17 @@ class Translation(Family):
         return [Rule(weights, u[:, None], v[:, None], np.ones(1))]
 
 
+@dataclass(frozen=True)
+class TranslationBy(Family):
+    """One law, whose d in [0, 1) may hold parameters."""
+
+    d: Exact
+
+    def kernel(self, field: Field, f: Piecewise, g: Piecewise, index: int) -> Scalar:
+        field.scalar(self.d)  # a field that cannot hold d declines before any order is asked for
+        return (f * g.rotated(self.d)).integral()
+
+
 def _cells(field: Field, f: Piecewise, n: int) -> tuple[Matrix, list[Element]]:
     """A row of coordinates for each of n equal cells, and the basis that they refer to."""
     positions: dict[Element, int] = {(ZERO, 0): 0}

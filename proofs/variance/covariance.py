@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 import sympy as sp
@@ -10,7 +11,7 @@ from proofs.arithmetic.columns import Array, products
 from proofs.arithmetic.fields import Field, Rationals, Scalar, as_fmpq
 from proofs.designs.design import Design, integral
 from proofs.designs.strata import Independent
-from proofs.errors import TooLarge
+from proofs.errors import OutOfField, TooLarge
 from proofs.functions.factors import is_rational
 from proofs.functions.separation import Product, dimension_of
 from proofs.functions.terms import terms_in
@@ -73,14 +74,17 @@ def covariance(field: Field, design: Design, f: sp.Expr, g: sp.Expr) -> Scalar:
         return field.covariance(design, f, g)
     total = field.scalar(0)
     for coefficient, a, b in _correlated(field, design, f, g, symmetric=f == g):
-        if not isinstance(field, Rationals) and _is_rational_pair(design, a, b):
-            # A rational pair of terms takes the fast path, whatever the rest of f needs.
-            rationals = field.remember("rationals", Rationals)
-            value = field.scalar(as_fmpq(_term_covariance(rationals, design, a, b)))
-        else:
-            value = _term_covariance(field, design, a, b)
-        total += coefficient * value
+        total += coefficient * _quickest_covariance(field, design, a, b)
     return total
+
+
+def _quickest_covariance(field: Field, design: Design, a: Product, b: Product) -> Scalar:
+    """A rational pair of terms takes the fast path, whatever the rest of the integrand needs."""
+    if not isinstance(field, Rationals) and _is_rational_pair(design, a, b):
+        rationals = field.remember("rationals", Rationals)
+        with suppress(OutOfField):  # the points hold a parameter
+            return field.scalar(as_fmpq(_term_covariance(rationals, design, a, b)))
+    return _term_covariance(field, design, a, b)
 
 
 def _is_rational_pair(design: Design, a: Product, b: Product) -> bool:

@@ -50,7 +50,8 @@ def verify(
         list[str] | None,
         Argument(
             metavar="[PATTERN]...",
-            help='Ids, or patterns such as "lt09.*". One claim is shown step by step.',
+            help='Ids, patterns such as "lt09.*", or a .py file of your own claims. One claim is '
+            "shown step by step.",
         ),
     ] = None,
     list_only: Annotated[bool, Option("--list", help="List the claims, and run none.")] = False,
@@ -65,7 +66,7 @@ def verify(
     seed: shared.Seed = 0,
     json: shared.Json = False,
 ) -> None:
-    """Derive and run the results of five papers."""
+    """Prove, derive and run the results of five papers, or your own."""
     from verify.command import verifying
 
     if list_only:
@@ -149,6 +150,7 @@ def reference(
     designs: Annotated[list[str] | None, Argument(metavar="DESIGN...", help=_DESIGN_HELP)] = None,
     f: shared.Integrands = None,
     control: shared.Controls = None,
+    symbol: shared.Symbols = None,
     digits: shared.Digits = 20,
     randomize: shared.Randomize = None,
     n: shared.FilePoints = None,
@@ -181,7 +183,7 @@ def reference(
     """Give an exact or certified value, or a batch of them."""
     from verify.errors import InputError
 
-    options |= {"controls": control, "randomize": randomize}
+    options |= {"controls": control, "randomize": randomize, "symbols": symbol}
     if cases or recheck:
         from verify.command import batching
 

@@ -15,6 +15,12 @@ Integrands: TypeAlias = Annotated[
 Controls: TypeAlias = Annotated[
     list[str] | None, Option("--control", metavar="H", help="A control variate; may be repeated.")
 ]
+Symbols: TypeAlias = Annotated[
+    list[str] | None,
+    Option(
+        "--symbol", metavar="LETTER", help='Or its range, as in "0 < t < 1/2"; may be repeated.'
+    ),
+]
 Randomize: TypeAlias = Annotated[
     str | None,
     Option(

@@ -9,6 +9,7 @@ from verify.command.status import Status
 from verify.comparing.charts import variance_chart
 from verify.errors import InputError
 from verify.reading.designs import FileOptions, read_designs
+from verify.reading.symbols import read_symbols
 from verify.references import moments
 from verify.references.quantities import quantity_named
 from verify.references.reference import charter, reference
@@ -28,11 +29,13 @@ def run(
     as_json: bool,
 ) -> int:
     asked = quantity_named(name)
-    designs = read_designs(texts, file_options)
+    designs = read_designs(texts, file_options, read_symbols(options["symbols"]).symbols)
     output.check_outputs(plot_path)
     output.check_plot(plot_path)
     if plot_path:
         charter(asked)
+        if options["symbols"]:
+            raise InputError("a picture needs numbers; remove --plot, or give the symbols values")
         if len(designs) > 1 and asked is not moments.variance:
             raise InputError(f"--plot draws {asked.name} for one design, and variance for several")
     results = [reference(asked.name, design, integrands, **options) for design in designs]

@@ -6,6 +6,7 @@ from itertools import pairwise
 from math import erf, sqrt
 
 import numpy as np
+import sympy as sp
 
 from numerics.estimators.estimator import Estimator
 from numerics.estimators.moments import sample_variance
@@ -21,7 +22,8 @@ from verify.comparing.error_samples import sample_errors
 from verify.comparing.rounding import in_doubles
 from verify.designs.blocks import head
 from verify.designs.design import Design
-from verify.errors import own_errors, shorten
+from verify.designs.nets_of_any_size import SIZE
+from verify.errors import InputError, own_errors, shorten
 from verify.integrands.integrand import Integrand
 from verify.results.charts import Chart, Mark, Panel, Series
 from verify.results.number import graded
@@ -86,12 +88,22 @@ def _jumps(law: Law) -> Iterator[tuple[float, float]]:
 
 def ladder(design: Design) -> list[Design]:
     """Designs of one family and growing size: smaller ones, or for a letter 2, 4, 8 and so on."""
+    if design.stand_ins:
+        return _ladder_of_nets(design)
     if design.letter:
         sized = [design.with_size(2**k) for k in range(1, 13)]
         return sized[:2] + [rung for rung in sized[2:] if rung.count <= 4096]
     base = next((p for p in range(2, 1000) if design.count % p == 0), 2)
     smaller = (design.thinned(base**k) for k in range(design.count.bit_length() - 1, 0, -1))
     return [*(rung for rung in smaller if rung and rung.count > 1), design]
+
+
+def _ladder_of_nets(design: Design) -> list[Design]:
+    base, m = design.stand_ins[SIZE].as_base_exp()
+    if not (base.is_Integer and isinstance(m, sp.Symbol)):
+        raise InputError(f"a picture needs a value for the base {base}")
+    exponents = [k for k in range(1, 13) if k <= 2 or base**k <= 4096]
+    return [design.at({m: sp.Integer(k)}) for k in exponents]
 
 
 def _derived_variances(design: Design, f: Integrand) -> Iterator[tuple[int, float]]:

@@ -6,7 +6,7 @@ from proofs.arithmetic.values import Value
 from proofs.designs.design import Design as Laws
 from proofs.designs.strata import Independent
 from proofs.variance.covariance import covariance, true_integral
-from proofs.variance.derivation import Question, answer, answer_for_any_size
+from proofs.variance.derivation import Question, answer, answer_for_any_size, formulas_in
 from verify.designs.design import Design
 from verify.integrands.integrand import Integrand
 
@@ -16,6 +16,8 @@ QUICK_EFFORT = 1 << 25
 
 def derived(design: Design, question: Question, digits: int) -> list[Value]:
     """The answer for a random design, as a formula if its size is a letter."""
+    if stand_ins := design.stand_ins:
+        return formulas_in(question, design.laws, stand_ins)
     if (letter := design.letter) is None:
         return answer(question, design.laws, digits)
 

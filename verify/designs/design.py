@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
@@ -30,6 +30,7 @@ from verify.errors import InputError, own_errors, shorten
 from verify.wording import option
 
 Row: TypeAlias = tuple[Fraction, ...]
+Values: TypeAlias = Mapping[sp.Symbol, sp.Expr]
 
 
 @dataclass(frozen=True, repr=False)
@@ -174,6 +175,38 @@ class Design(ABC):
     @property
     def letter(self) -> sp.Symbol | None:
         return None if isinstance(self.n, int) else min(self.n.atoms(sp.Symbol), key=str)
+
+    @property
+    def stand_ins(self) -> dict[sp.Symbol, sp.Expr]:
+        """For a net with a letter: what the symbols in its laws stand for."""
+        return {key: value for part in self.parts for key, value in part.stand_ins.items()}
+
+    @property
+    def symbols(self) -> frozenset[sp.Symbol]:
+        """Those in the coordinates of its points."""
+        return frozenset().union(*(part.symbols for part in self.parts))
+
+    def ranges(self) -> Iterator[sp.Expr]:
+        """Expressions in those symbols that are positive, since the points lie in the cube."""
+        return (each for part in self.parts for each in part.ranges())
+
+    def trial_sizes(self) -> list[Values]:
+        """For a net with a letter: values at which it is small enough to be run."""
+        return next((sizes for part in self.parts if (sizes := part.trial_sizes())), [])
+
+    def at(self, values: Values) -> Design:
+        """The design with ``values`` in place of its symbols, and of the letters of its nets."""
+        if not (self.symbols or self.stand_ins):
+            return self
+
+        def placed(member: object) -> object:
+            if isinstance(member, tuple):
+                return tuple(map(placed, member))
+            return member.at(values) if isinstance(member, Design) else member
+
+        members: dict[str, Any] = {f.name: placed(getattr(self, f.name)) for f in fields(self)}
+        members["spelling"] = None
+        return replace(self, **members)
 
     def require_size(self, user: str) -> int:
         """The number of points, for a ``user`` that cannot work with a letter."""
@@ -338,6 +371,10 @@ class PointSet(Design):
             return None
         coset = digital_coset(self.exact_points, base)
         return coset.group if coset else self.exact_points, base
+
+    def scrambled(self, name: str, base: int | None) -> Design | None:
+        """For a net with a letter: itself under the scramble of that name."""
+        return None
 
     def modulo_one(self) -> PointSet:
         """The set with each coordinate of 1 at 0; itself if it has none."""

@@ -8,7 +8,7 @@ from numerics.samplers.linear_scramble import LinearScramble as LinearScrambleSa
 from numerics.samplers.sampler import DigitalRandomization as DigitalSampler
 from proofs.designs.design import Design as Laws
 from proofs.designs.scramble import Scramble as ScrambleLaws
-from verify.designs.design import Design, DesignLike
+from verify.designs.design import Design, DesignLike, design_argument
 from verify.designs.randomization import DigitalRandomization
 from verify.designs.registry import constructor
 
@@ -69,4 +69,5 @@ def linear_scramble(points: DesignLike, *, base: int | None = None) -> Design:
     >>> verify.reference("variance", design, "x1*x2").value.exact
     7/147456
     """
-    return LinearScramble.of(points, base)
+    fixed = design_argument(points).as_points(LinearScramble.name)
+    return fixed.scrambled(LinearScramble.name, base) or LinearScramble.of(fixed, base)

@@ -10,11 +10,13 @@ from functools import cached_property
 from math import gcd, lcm
 
 import numpy as np
+import sympy as sp
 from numpy.typing import ArrayLike
 
 from numerics.point_sets import point_set as numerics_sets
 from numerics.randomness.constants import Array
 from numerics.randomness.sources import WORD
+from proofs.arithmetic.balls import to_rational
 from proofs.arithmetic.columns import objects
 from proofs.point_sets import point_set as proofs_sets
 from proofs.point_sets.groups import additive_coset, digital_coset
@@ -22,9 +24,11 @@ from verify import limits
 from verify.designs import arguments as check
 from verify.designs.arguments import call
 from verify.designs.design import Design, PointSet, Row
+from verify.designs.points_with_symbols import MOST_POINTS, PointsWithSymbols
 from verify.designs.registry import constructor
 from verify.errors import InputError, shorten
 from verify.integrands.constants import read_rational
+from verify.integrands.symbolic import from_sympy, to_sympy
 from verify.sequences import as_list
 
 _SHOWN_COORDINATES = 1 << 16
@@ -178,6 +182,26 @@ def _of_floats(table: Array) -> Listed:
     return Listed(columns, denominators, remarks=remarks)
 
 
+def _has_symbols(x: object) -> bool:
+    return isinstance(x, sp.Expr) and bool(x.free_symbols)
+
+
+def _with_symbols(entries: Sequence[Sequence[object]]) -> PointsWithSymbols:
+    limits.whole_number("the number of points with symbols", len(entries), 1, MOST_POINTS)
+
+    def coordinate(k: int, x: object) -> sp.Expr:
+        if isinstance(x, sp.Expr) and _has_symbols(x):
+            return to_sympy(from_sympy(x))
+        value = read_rational(x, "a coordinate")
+        if not 0 <= value < 1:
+            raise _outside(k, value)
+        return to_rational(value)
+
+    return PointsWithSymbols(
+        tuple(tuple(coordinate(k, x) for x in row) for k, row in enumerate(entries))
+    )
+
+
 @constructor
 def points(values: Sequence[object] | ArrayLike) -> Design:
     """The given points of [0, 1)^s.
@@ -189,7 +213,8 @@ def points(values: Sequence[object] | ArrayLike) -> Design:
     Parameters
     ----------
     values : list, array or data frame
-        Numbers, for one dimension; or a row for each point. An entry may be text, such as "1/3".
+        Numbers, for one dimension; or a row for each point. An entry may be text, such as "1/3",
+        or a SymPy expression with symbols, for formulas under a shift.
 
     Returns
     -------
@@ -211,6 +236,8 @@ def points(values: Sequence[object] | ArrayLike) -> Design:
     given = check.listed("the points", values)
     flat = as_list(given[0]) is None
     entries = [[value] for value in given] if flat else check.rectangular("the points", given)
+    if any(_has_symbols(x) for row in entries for x in row):
+        return _with_symbols(entries)
     rows = [[read_rational(x, "a coordinate") for x in row] for row in entries]
     for k, row in enumerate(rows):
         for x in row:

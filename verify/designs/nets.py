@@ -21,8 +21,9 @@ from proofs.point_sets.classical import Columns
 from proofs.point_sets.words import digits_of
 from verify import limits
 from verify.designs import arguments as check
-from verify.designs.arguments import call
+from verify.designs.arguments import Size, call
 from verify.designs.design import Design, PointSet
+from verify.designs.nets_of_any_size import NetOfAnySize
 from verify.designs.registry import constructor
 from verify.errors import InputError
 
@@ -209,13 +210,13 @@ def _exponent(base: int, m: object) -> int:
 
 
 @constructor
-def sobol(m: int, s: int) -> Design:
+def sobol(m: Size, s: int) -> Design:
     """The first 2^m Sobol' points, with Joe and Kuo's direction numbers, in SciPy's order.
 
     Parameters
     ----------
-    m : int
-        The exponent, and not the number of points.
+    m : int or str
+        The exponent, and not the number of points; or a letter such as "m".
     s : int
         The dimension.
 
@@ -239,20 +240,27 @@ def sobol(m: int, s: int) -> Design:
     >>> verify.sobol(2, 2).sample()[0].tolist()
     [[0.0, 0.0], [0.5, 0.5], [0.75, 0.25], [0.25, 0.75]]
     """
+    if isinstance(m, str | sp.Symbol):
+        if check.dimension(s) > 2:
+            raise InputError(
+                "a formula in m needs a (0, m, s)-net, and Sobol' points are one only for s up to "
+                "2; use faure(b, m, s), or give m a value"
+            )
+        return NetOfAnySize(Sobol.name, sp.Integer(2), sp.sympify(check.size("m", m)), int(s))
     m = _exponent(2, m)
     return Sobol(2, m, check.dimension(s), m)
 
 
 @constructor
-def faure(b: int, m: int, s: int) -> Design:
+def faure(b: Size, m: Size, s: int) -> Design:
     """Faure's (0, m, s)-net of b^m points, whose matrices are the powers of Pascal's.
 
     Parameters
     ----------
-    b : int
-        A prime of at least s.
-    m : int
-        The exponent, and not the number of points.
+    b : int or str
+        A prime of at least s, or a letter that stands for one.
+    m : int or str
+        The exponent, and not the number of points; or a letter such as "m".
     s : int
         The dimension.
 
@@ -276,15 +284,21 @@ def faure(b: int, m: int, s: int) -> Design:
     >>> verify.reference("t-value", verify.faure(3, 2, 3)).value == 0
     True
     """
-    b = check.prime("the base b", b)
+    is_letter = isinstance(b, str | sp.Symbol)
+    base = check.size("the base b", b) if is_letter else check.prime("the base b", b)
     s = check.dimension(s)
-    if s > b:
+    if isinstance(base, int) and s > base:
         raise InputError(
             f"a Faure net needs a base of at least its dimension {s}, not {b}; use base "
             f"{sp.nextprime(s - 1)}"
         )
-    m = _exponent(b, m)
-    return Faure(b, m, s, m)
+    least = base if isinstance(base, int) else 2
+    exponent = check.size("m", m) if isinstance(m, str | sp.Symbol) else _exponent(least, m)
+    if isinstance(base, int) and isinstance(exponent, int):
+        return Faure(base, exponent, s, exponent)
+    if base == exponent or exponent == 0:
+        raise InputError(f"with the letter {base} as the base, m must be another letter or above 0")
+    return NetOfAnySize(Faure.name, sp.sympify(base), sp.sympify(exponent), s)
 
 
 @constructor

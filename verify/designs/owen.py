@@ -8,7 +8,7 @@ from numerics.samplers.owen import Owen as OwenSampler
 from numerics.samplers.sampler import DigitalRandomization as DigitalSampler
 from proofs.designs.design import Design as Laws
 from proofs.designs.scramble import Scramble as ScrambleLaws
-from verify.designs.design import Design, DesignLike
+from verify.designs.design import Design, DesignLike, design_argument
 from verify.designs.randomization import DigitalRandomization
 from verify.designs.registry import constructor
 
@@ -62,4 +62,5 @@ def owen(points: DesignLike, *, base: int | None = None) -> Design:
     >>> verify.reference("variance", verify.owen(verify.sobol(4, 2)), "x1*x2").value.exact
     7/147456
     """
-    return Owen.of(points, base)
+    fixed = design_argument(points).as_points(Owen.name)
+    return fixed.scrambled(Owen.name, base) or Owen.of(fixed, base)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from math import floor, lcm, prod
+
+import sympy as sp
 
 from verify import limits
 from verify.errors import InputError
@@ -17,14 +20,30 @@ COMPARISONS = (">=", ">")
 
 @dataclass(frozen=True)
 class Formula:
-    """``op`` is "number", "x", "pi", "+", "*", "^", "max", "min", "bernoulli", unary or a
-    comparison.
+    """``op`` is "number", "x", "symbol", "pi", "+", "*", "^", "max", "min", "bernoulli", unary
+    or a comparison.
     """
 
     op: str
     args: tuple[Formula, ...] = ()
     value: Fraction = Fraction(0)
     """The number, the coordinate from 0, or the degree of the Bernoulli polynomial."""
+    symbol: sp.Symbol | None = None
+
+    @cached_property
+    def symbols(self) -> frozenset[sp.Symbol]:
+        if self.symbol is not None:
+            return frozenset([self.symbol])
+        return frozenset().union(*(arg.symbols for arg in self.args))
+
+    def at(self, values: Mapping[sp.Symbol, Formula]) -> Formula:
+        """The formula with ``values`` in place of its symbols."""
+        if self.symbol is not None:
+            return values[self.symbol]
+        if not self.symbols:
+            return self
+        args = tuple(arg.at(values) for arg in self.args)
+        return replace(self, args=args) if self.op == "bernoulli" else combine(self.op, *args)
 
     @cached_property
     def coordinates(self) -> frozenset[int]:
@@ -58,6 +77,8 @@ class Formula:
         return None
 
     def __str__(self) -> str:
+        if self.symbol is not None:
+            return self.symbol.name
         if self.op in ("number", "x", "pi"):
             return {"number": str(self.value), "x": f"x{self.value + 1}", "pi": "pi"}[self.op]
         if self.op == "+":
@@ -93,6 +114,10 @@ def number(value: Fraction | int) -> Formula:
 
 def variable(j: int) -> Formula:
     return Formula("x", value=Fraction(j))
+
+
+def letter(symbol: sp.Symbol) -> Formula:
+    return Formula("symbol", symbol=symbol)
 
 
 def combine(op: str, *args: Formula) -> Formula:

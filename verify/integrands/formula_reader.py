@@ -6,32 +6,38 @@ from collections.abc import Mapping
 from fractions import Fraction
 from itertools import pairwise
 
+import sympy as sp
+
 from verify import limits
 from verify.errors import InputError, shorten, unknown
-from verify.integrands.formula import UNARY, Formula, combine, number, variable
+from verify.integrands.formula import UNARY, Formula, combine, letter, number, variable
 from verify.integrands.library import LIBRARY
 from verify.integrands.syntax import Syntax, parse, too_deep
+from verify.wording import symbol_option
 
-_FUNCTIONS = (*UNARY, "max", "min", "bernoulli", "sum", "prod")
+FUNCTIONS = (*UNARY, "max", "min", "bernoulli", "sum", "prod")
 _MINUS = number(-1)
 
 Scope = Mapping[str, int]
+Symbols = Mapping[str, sp.Symbol]
+"""The declared symbols, by name."""
 
 
 class NotInTheNotation(InputError):
     """The text holds a name or a construct that no formula has."""
 
 
-def read_formula(text: str, s: int) -> Formula:
+def read_formula(text: str, s: int, symbols: Symbols | None = None) -> Formula:
     """``s`` is the dimension: the value of the name s, and the last coordinate allowed."""
     if (name := text.strip().lower().replace("-", "_")) in LIBRARY:
         text = name
     syntax = parse(text, "formula", limits.FORMULA_LENGTH)
-    return FormulaReader(syntax, s).read(syntax.tree, {"s": s})
+    return FormulaReader(syntax, s, symbols).read(syntax.tree, {"s": s})
 
 
 class FormulaReader:
-    def __init__(self, syntax: Syntax, s: int) -> None:
+    def __init__(self, syntax: Syntax, s: int, symbols: Symbols | None = None) -> None:
+        self._symbols = symbols or {}
         self._syntax, self._s, self._nodes, self._depth = syntax, s, 0, 0
 
     def read(self, node: ast.expr, scope: Scope) -> Formula:
@@ -72,7 +78,7 @@ class FormulaReader:
                 return self._call(name, args, scope)
         raise NotInTheNotation(
             f"a formula may hold only numbers, x1 ... xs, + - * / ^, comparisons and calls of "
-            f"{', '.join(_FUNCTIONS)}; multiply with *, also for 'and'"
+            f"{', '.join(FUNCTIONS)}; multiply with *, also for 'and'"
         )
 
     def _chain(self, node: ast.expr, scope: Scope, op: str, direct: type, inverse: type) -> Formula:
@@ -89,6 +95,8 @@ class FormulaReader:
     def _name(self, name: str, scope: Scope) -> Formula:
         if name in scope:
             return number(scope[name])
+        if name in self._symbols:
+            return letter(self._symbols[name])
         if name == "pi":
             return Formula("pi")
         if match := re.fullmatch(r"x(\d{1,9})", name):
@@ -101,9 +109,14 @@ class FormulaReader:
             "e": "write exp(1)",
             "E": "write exp(1)",
         }
-        if name in remedies or len(name) <= 2:
-            raise NotInTheNotation(f"unknown name '{name}'; {remedies.get(name, remedies['x'])}")
-        if name in _FUNCTIONS:
+        if name in remedies:
+            raise NotInTheNotation(f"unknown name '{name}'; {remedies[name]}")
+        if len(name) <= 2:
+            raise NotInTheNotation(
+                f"unknown name '{name}'; {remedies['x']}, and `reference` takes other letters if "
+                f"they are declared with {symbol_option()}"
+            )
+        if name in FUNCTIONS:
             raise InputError(f"{name} is a function; call it as {name}(...)")
         raise NotInTheNotation(*unknown("name", name, ["pi", *LIBRARY]).args)
 
@@ -124,8 +137,8 @@ class FormulaReader:
         return int(value.value)
 
     def _call(self, name: str, args: list[ast.expr], scope: Scope) -> Formula:
-        if name not in _FUNCTIONS:
-            raise unknown("function", name, _FUNCTIONS)
+        if name not in FUNCTIONS:
+            raise unknown("function", name, FUNCTIONS)
         match name, args:
             case "sum" | "prod", [body, ast.Name(id=index), first, last] if not re.fullmatch(
                 r"pi|x\d*", index

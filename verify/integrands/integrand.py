@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -16,7 +16,7 @@ from numerics.runs.exhaustive import context
 from verify.errors import InputError, shorten
 from verify.integrands.callables import Evaluator
 from verify.integrands.formula import Formula
-from verify.integrands.formula_reader import read_formula
+from verify.integrands.formula_reader import Symbols, read_formula
 from verify.integrands.library import LIBRARY
 from verify.integrands.symbolic import from_sympy, to_sympy
 
@@ -54,6 +54,18 @@ class Integrand:
             )
         return self.formula
 
+    @property
+    def symbols(self) -> frozenset[sp.Symbol]:
+        return self.formula.symbols if self.formula else frozenset()
+
+    def at(self, values: Mapping[sp.Symbol, sp.Expr]) -> Integrand:
+        """The integrand with ``values`` in place of its symbols."""
+        if not self.symbols:
+            return self
+        formula = self.tree.at({x: from_sympy(values[x]) for x in self.symbols})
+        _check_finite(formula, on_the_cube=True)
+        return with_formula(self.text, formula)
+
     @cached_property
     def expr(self) -> sp.Expr:
         expr = to_sympy(self.tree)
@@ -68,8 +80,10 @@ def with_formula(text: str, formula: Formula, known_integral: sp.Expr | None = N
     return Integrand(text, Evaluator(formula), formula, known_integral)
 
 
-def of_text(text: str, s: int, *, on_the_cube: bool = True) -> Integrand:
-    formula = read_formula(text, s)
+def of_text(
+    text: str, s: int, *, on_the_cube: bool = True, symbols: Symbols | None = None
+) -> Integrand:
+    formula = read_formula(text, s, symbols)
     _check_finite(formula, on_the_cube)
     entry = LIBRARY.get(text.strip().lower().replace("-", "_"))
     return with_formula(text.strip(), formula, entry.integral(s) if entry else None)
@@ -92,7 +106,7 @@ def _check_finite(formula: Formula, on_the_cube: bool) -> None:
         parts += part.args
     # Inner parts first, so that no astronomic value goes into another function.
     for part in reversed(parts):
-        if part.op in _PARTIAL and (on_the_cube or not part.coordinates):
+        if part.op in _PARTIAL and not part.symbols and (on_the_cube or not part.coordinates):
             _check_part(part, probes)
 
 

@@ -12,7 +12,7 @@ from proofs.errors import Undecided
 from proofs.functions.kinks import applied
 from proofs.functions.separation import coordinate
 from verify.errors import InputError, shorten
-from verify.integrands.formula import Formula, combine, number, variable
+from verify.integrands.formula import Formula, combine, letter, number, variable
 
 _TO_SYMPY: dict[str, Callable[..., sp.Expr]] = {
     "pi": lambda: sp.pi,
@@ -51,6 +51,8 @@ _FROM_SYMPY = {
 def to_sympy(formula: Formula) -> sp.Expr:
     if formula.op == "number":
         return sp.Rational(formula.value.numerator, formula.value.denominator)
+    if formula.symbol is not None:
+        return formula.symbol
     if formula.op == "x":
         return coordinate(int(formula.value))
     args = [to_sympy(arg) for arg in formula.args]
@@ -94,12 +96,14 @@ def from_sympy(expr: sp.Basic) -> Formula:
         return number(Fraction(str(expr)) if expr.is_Number else int(bool(expr)))
     if expr in (sp.pi, sp.E):
         return Formula("pi") if expr == sp.pi else combine("exp", number(1))
-    if expr.is_Symbol:
-        if not (match := re.fullmatch(r"x([1-9]\d*)", str(expr))):
+    if isinstance(expr, sp.Symbol):
+        if match := re.fullmatch(r"x([1-9]\d*)", expr.name):
+            return variable(int(match[1]) - 1)
+        if re.fullmatch(r"x[_\d]*", expr.name):
             raise InputError(
                 f"the expression has the symbol {shorten(expr)}; coordinates are named x1, x2, ..."
             )
-        return variable(int(match[1]) - 1)
+        return letter(expr)
     if name in _FROM_SYMPY:
         return combine(_FROM_SYMPY[name], *map(from_sympy, expr.args))
     if isinstance(expr, sp.LessThan | sp.StrictLessThan):

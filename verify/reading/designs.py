@@ -17,23 +17,25 @@ from verify.designs.design import Design, DesignLike
 from verify.designs.listed import points
 from verify.designs.registry import constructors
 from verify.errors import InputError, own_errors, shorten, unknown
-from verify.integrands.formula_reader import FormulaReader, NotInTheNotation
+from verify.integrands.formula_reader import FormulaReader, NotInTheNotation, Symbols
+from verify.integrands.symbolic import to_sympy
 from verify.integrands.syntax import Syntax, parse, too_deep
 from verify.reading.ledger import ledger, located
 from verify.reading.libraries import first_points, is_engine
 from verify.reading.point_files import file
 from verify.reading.point_tables import design_from_values
+from verify.wording import symbol_option
 
 FileOptions: TypeAlias = Mapping[str, object]
 """Defaults for each ``file(...)`` in a text."""
 
 
-def as_design(given: object, n: object = None) -> Design:
+def as_design(given: object, n: object = None, symbols: Symbols | None = None) -> Design:
     """``n`` is how many points to draw, if an engine is given."""
     if isinstance(given, Design):
         return given
     if isinstance(given, str | PathLike):
-        return read_design(fspath(given))
+        return read_design(fspath(given), symbols=symbols)
     if is_engine(given):
         return _of_engine(given, n)
     if isinstance(given, list | tuple):
@@ -82,7 +84,9 @@ def _reading(construct: Callable[..., Design]) -> Callable[..., Design]:
 
 
 @own_errors()
-def read_design(text: str, file_options: FileOptions | None = None) -> Design:
+def read_design(
+    text: str, file_options: FileOptions | None = None, symbols: Symbols | None = None
+) -> Design:
     """A bare path is a file."""
     file_options = file_options or {}
     is_file = os.path.isfile(os.path.expanduser(located(text)))
@@ -92,7 +96,7 @@ def read_design(text: str, file_options: FileOptions | None = None) -> Design:
     if is_file or (text.strip() and not is_call):
         return _construct("file", [text], file_options)
     syntax = parse(text, "design", limits.DESIGN_LENGTH)
-    design = _read(syntax, syntax.tree, file_options, 0)
+    design = _read(syntax, syntax.tree, file_options, symbols or {}, 0)
     if not isinstance(design, Design):
         raise InputError(
             f"'{shorten(text)}' is not a design; write one such as shift(lattice(8, [1, 3]))"
@@ -100,9 +104,11 @@ def read_design(text: str, file_options: FileOptions | None = None) -> Design:
     return design
 
 
-def read_designs(texts: Sequence[str], file_options: FileOptions) -> list[Design]:
+def read_designs(
+    texts: Sequence[str], file_options: FileOptions, symbols: Symbols | None = None
+) -> list[Design]:
     with ledger() as read:
-        designs = [read_design(text, file_options) for text in texts]
+        designs = [read_design(text, file_options, symbols) for text in texts]
     if file_options and not read.digests:
         raise InputError(
             "--n, --s, --no-snap and --transpose are for point files, and no design here reads one"
@@ -110,12 +116,14 @@ def read_designs(texts: Sequence[str], file_options: FileOptions) -> list[Design
     return designs
 
 
-def _read(syntax: Syntax, node: ast.expr, file_options: FileOptions, depth: int) -> object:
+def _read(
+    syntax: Syntax, node: ast.expr, file_options: FileOptions, symbols: Symbols, depth: int
+) -> object:
     if depth > limits.NESTING // 4:
         raise too_deep("design", limits.NESTING // 4)
 
     def inner(part: ast.expr) -> object:
-        return _read(syntax, part, file_options, depth + 1)
+        return _read(syntax, part, file_options, symbols, depth + 1)
 
     match node:
         case ast.Call(func=ast.Name(id=name), args=args, keywords=keywords):
@@ -129,29 +137,31 @@ def _read(syntax: Syntax, node: ast.expr, file_options: FileOptions, depth: int)
             return _construct(name, given, {**defaults, **options})
         case ast.List(elts=items) | ast.Tuple(elts=items):
             return [inner(item) for item in items]
-        case ast.Name(id=name):
+        case ast.Name(id=name) if name not in symbols:
             return {"true": True, "false": False}.get(name, name)
         case ast.Constant(value=bool(flag)):
             return flag
         case ast.Constant():
             return _plain(syntax.literal(node))
-    return _plain(_rational(syntax, node))
+    return _constant(syntax, node, symbols)
 
 
-def _rational(syntax: Syntax, node: ast.expr) -> Fraction:
+def _constant(syntax: Syntax, node: ast.expr, symbols: Symbols) -> object:
     try:
-        value = FormulaReader(syntax, 0).read(node, {})
+        value = FormulaReader(syntax, 0, symbols).read(node, {})
     except NotInTheNotation:
         raise InputError(
             "an argument of a design is a number, a list, a letter alone, a path in quotes or "
-            "another design"
+            f"another design; for a letter in a point, declare it with {symbol_option()}"
         ) from None
+    if value.symbols:
+        return to_sympy(value)
     if value.op != "number":
         raise InputError(
             f"{shorten(value)} is not rational; designs are made of whole numbers, decimals and "
             "fractions"
         )
-    return value.value
+    return _plain(value.value)
 
 
 def _plain(value: Fraction | str) -> Fraction | int | str:

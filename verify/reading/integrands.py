@@ -7,14 +7,21 @@ import sympy as sp
 from proofs.arithmetic.balls import to_rational
 from verify.errors import InputError, shorten
 from verify.integrands.constants import read_rational
+from verify.integrands.formula_reader import Symbols
 from verify.integrands.integrand import Integrand, IntegrandLike, Integrands, of_expression, of_text
 from verify.integrands.models import named_model
 from verify.reading.libraries import qmcpy_integrand
 from verify.sequences import one_or_more
 
 
-def read_integrand(given: IntegrandLike, s: int) -> Integrand:
-    integrand = _read(given, s)
+def read_integrand(given: IntegrandLike, s: int, symbols: Symbols | None = None) -> Integrand:
+    """``symbols`` is None where the caller can do nothing with symbols."""
+    integrand = _read(given, s, symbols)
+    if symbols is None and integrand.symbols:
+        raise InputError(
+            f"the expression has the symbol {min(map(str, integrand.symbols))}; coordinates are "
+            "named x1, x2, ..., and only `reference` answers in other symbols"
+        )
     if integrand.dimension > s:
         raise InputError(
             f"{integrand.text} needs {integrand.dimension} coordinates, but the design has only {s}"
@@ -22,12 +29,14 @@ def read_integrand(given: IntegrandLike, s: int) -> Integrand:
     return integrand
 
 
-def _read(given: object, s: int) -> Integrand:
+def _read(given: object, s: int, symbols: Symbols | None) -> Integrand:
     if isinstance(given, Integrand):
         return given
     if isinstance(given, str):
         name = given.strip().lower().replace("-", "_")
-        return named_model(name, s) if name.startswith(("asian", "network")) else of_text(given, s)
+        if name.startswith(("asian", "network")):
+            return named_model(name, s)
+        return of_text(given, s, symbols=symbols)
     if isinstance(given, sp.Basic):
         return of_expression(given, s)
     if isinstance(given, int | float | Fraction):
@@ -41,6 +50,8 @@ def _read(given: object, s: int) -> Integrand:
     )
 
 
-def read_integrands(given: "Integrands | None", s: int) -> list[Integrand]:
+def read_integrands(
+    given: "Integrands | None", s: int, symbols: Symbols | None = None
+) -> list[Integrand]:
     """One integrand, several, or none."""
-    return [read_integrand(each, s) for each in one_or_more(given)]
+    return [read_integrand(each, s, symbols) for each in one_or_more(given)]

@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from proofs.arithmetic.fields import Field, Scalar
+from proofs.arithmetic.parameters import parameters_in
 from proofs.arithmetic.values import Value
 from proofs.designs.design import Design as Laws
 from proofs.designs.strata import Independent
@@ -73,6 +74,8 @@ def beta(request: Request) -> Answer:
 
 def _effect(change: Value) -> str:
     """Whether the Monte Carlo coefficient does better or worse here than no control."""
+    if change.expr is not None and parameters_in(change.expr):
+        return "depends on the symbols"
     if change.expr is not None and change.expr.free_symbols:
         return "depends on the size"
     if change.expr == 0:

@@ -9,7 +9,7 @@ import sympy as sp
 from proofs.arithmetic.fields import Field, Scalar
 from proofs.arithmetic.values import Derivation, Value, derive
 from proofs.designs.design import Design as Laws
-from proofs.errors import NotSeparable, Undecided
+from proofs.errors import NotSeparable, OrderUnknown, Undecided
 from proofs.functions.separation import separate
 from proofs.variance import anova as decomposition
 from proofs.variance.covariance import covariance as covariance_of
@@ -25,6 +25,7 @@ from verify.comparing.charts import variance_chart
 from verify.errors import InputError
 from verify.integrands.constants import counted, read_constant
 from verify.integrands.symbolic import notation
+from verify.references.leading_term import leading_term
 from verify.references.options import BETA
 from verify.references.request import Answer, Request, quantity
 from verify.results.charts import Chart
@@ -81,7 +82,10 @@ def variance(request: Request) -> Answer:
                 variance_at(field, laws, f, controls, [field.scalar(b) for b in beta])
             ]
         )
-        return value, {"beta": [graded(Value.exactly(b), request.digits) for b in beta]}
+        return value, {
+            "beta": [graded(Value.exactly(b), request.digits) for b in beta],
+            **leading_term(request.design, value),
+        }
 
     def question(field: Field, laws: Laws) -> list[Scalar]:
         best = optimal_coefficients(field, laws, f, controls)
@@ -92,7 +96,8 @@ def variance(request: Request) -> Answer:
         request.remarks.append(
             f"The variance is at the optimal coefficients; {option('beta')} gives others."
         )
-    return value, {"beta": best} if controls else {}
+    coefficients = {"beta": best} if controls else {}
+    return value, {**coefficients, **leading_term(request.design, value)}
 
 
 @quantity("covariance", integrands=range(1, 3), controls=True)
@@ -103,7 +108,9 @@ def covariance(request: Request) -> Answer:
         values = request.derive(
             lambda field, laws: [covariance_of(field, laws, functions[0], g) for g in functions[1:]]
         )
-        return values[0] if len(values) == 1 else values, {}
+        if len(values) == 1:
+            return values[0], leading_term(request.design, values[0])
+        return values, {}
     if (n := request.with_points().count) > _LARGEST_MATRIX:
         raise InputError(
             f"the covariance matrix over {n} points is past the limit of {_LARGEST_MATRIX}; for "
@@ -172,7 +179,7 @@ def anova(request: Request) -> Answer:
             (found,) = numbers(
                 lambda field: [decomposition.effective_dimension(field, shares(field, f))]
             )
-        except Undecided as reason:
+        except (Undecided, OrderUnknown) as reason:
             request.remarks.append(f"An effective dimension is undecided: {reason}.")
             return None
         return round(float(found))

@@ -1,5 +1,6 @@
 """``reference``: one quantity of one design, with the strongest grade that it can be given."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from os import PathLike
@@ -11,12 +12,14 @@ from verify.errors import InputError, own_errors, shorten
 from verify.integrands.integrand import Integrands
 from verify.reading.designs import as_design
 from verify.reading.integrands import read_integrands
+from verify.reading.symbols import read_symbols
+from verify.references.formulas import WITH_SYMBOLS, in_symbols, symbols_in
 from verify.references.quantities import QUANTITIES, quantity_named
 from verify.references.request import Quantity, Request
 from verify.results.charts import Chart
 from verify.results.document import Result, attached
 from verify.results.number import Number, may_be_zero
-from verify.sequences import as_list
+from verify.sequences import as_list, one_or_more
 from verify.wording import integrand_option, option, phrase
 
 if TYPE_CHECKING:
@@ -51,7 +54,6 @@ class Reference(Result):
     _request: Request = attached()
 
     def to_json(self) -> dict[str, Any]:
-
         document = super().to_json()
         details = document.pop("details")
         return {**document, **details}
@@ -86,7 +88,13 @@ class Reference(Result):
         >>> len(reference("points", "sobol(4, 3)").plot().axes)
         2
         """
+        require_numbers(self._request)
         return self._draw(charter(QUANTITIES[self.quantity])(self._request), path)
+
+
+def require_numbers(request: Request) -> None:
+    if names := sorted(map(str, symbols_in(request))):
+        raise InputError(f"a picture needs numbers; give {' and '.join(names)} a value")
 
 
 def charter(quantity: Quantity) -> Callable[[Request], Chart]:
@@ -106,6 +114,7 @@ def reference(
     digits: int = limits.DEFAULT_DIGITS,
     randomize: str | None = None,
     seed: int = limits.DEFAULT_SEED,
+    symbols: object = None,
     **options: Any,
 ) -> Reference:
     """A reference value, with the strongest grade that it can be given.
@@ -126,6 +135,9 @@ def reference(
         The randomization for a fixed point set.
     seed : int
         For a value that has to be sampled.
+    symbols : text, SymPy symbol or inequality, or a list of them
+        The letters that text may hold, and their range, as in "a" or "0 < t < 1/2". A symbol in a
+        SymPy expression needs no declaration, and the formulas are in that very symbol.
     **options
         Those of the quantity: ``order``, ``at``, ``beta``, ``replicates``, ``level``,
         ``samples``, ``alpha``, ``weight``, ``kind``.
@@ -147,19 +159,27 @@ def reference(
     1/(12*n**2)
     """
     asked = quantity_named(quantity)
-    given = as_design(design)
+    declared = read_symbols(symbols)
+    given = as_design(design, symbols=declared.symbols)
     request = Request(
         asked.name,
         given,
-        read_integrands(f, given.s),
-        read_integrands(controls, given.s),
+        read_integrands(f, given.s, declared.symbols),
+        read_integrands(controls, given.s, declared.symbols),
         limits.whole_number("digits", digits, 1, limits.DIGITS),
         limits.checked_seed(seed),
         {name: value for name, value in options.items() if value is not None},
         randomize,
     )
     _check_arguments(asked, request)
-    value, details = asked.compute(request)
+    if declared.symbols.keys() & set(re.findall(r"\w+", str(request.options.get("beta", "")))):
+        raise InputError(
+            f"{option('beta')} takes numbers; for a symbol c, write f - c*h as the integrand"
+        )
+    if symbols_in(request) or (given.stand_ins and asked.name in WITH_SYMBOLS):
+        value, details = in_symbols(asked, request, declared)
+    else:
+        value, details = asked.compute(request)
     if isinstance(value, Number) and value.grade in ("exact", "certified") and may_be_zero(value):
         request.remarks.append(
             f"The value is within {value.error} of 0, and none of its digits was found; it may "
@@ -176,6 +196,11 @@ def reference(
             "digits": request.digits,
             "randomize": randomize,
             "options": {name: _echo(each) for name, each in request.options.items()},
+            **(
+                {"symbols": [str(each) for each in one_or_more(symbols)]}
+                if declared.symbols
+                else {}
+            ),
         },
         seed=request.seed if request.used_seed else None,
         notes=tuple(dict.fromkeys(request.notes())),
