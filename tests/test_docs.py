@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import verify
-from verify.catalogue.claim import catalogue
+from verify.catalogue.claim import ALL, catalogue
 from verify.integrands.library import LIBRARY
 from verify.reading.designs import public_constructors
 from verify.references.quantities import QUANTITIES
@@ -71,6 +71,9 @@ def test_the_errata_are_those_of_the_catalogue():
     claims = catalogue().values()
     corrected = sum(bool(claim.printed) for claim in claims)
     assert f"{len(claims)} claims from five papers. {corrected} of them" in text("README.md")
+    examples = [claim.is_example for claim in claims if claim.scope == ALL]
+    assert f"{len(examples)} are [proved]" in text("README.md")
+    assert f"{examples.count(False)} general theorems and {sum(examples)}" in text("README.md")
 
 
 def test_everything_that_users_can_name_is_documented():

@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run `_public`
     from verify.auditing.auditor import Audit as Audit
     from verify.auditing.auditor import audit as audit
     from verify.auditing.evidence import Finding as Finding
+    from verify.catalogue.own_claims import claim as claim
     from verify.catalogue.runner import ClaimResult as ClaimResult
     from verify.catalogue.runner import Verification as Verification
     from verify.catalogue.runner import run_claims as run_claims
@@ -66,6 +67,7 @@ _HOMES = {
     "auditing.assertions": "assert_matches assert_sampler",
     "auditing.auditor": "Audit audit",
     "auditing.evidence": "Finding",
+    "catalogue.own_claims": "claim",
     "catalogue.runner": "ClaimResult Verification run_claims",
     "checking.checker": "check",
     "checking.report": "Check",

@@ -79,6 +79,12 @@ def least_squares(response: Array, controls: Array) -> Array:
     return _regression(response, controls).beta
 
 
+def with_own_fits(response: Array, controls: Array) -> Fit:
+    """Each replicate regresses on its own points, which are on the second axis."""
+    beta = np.array([least_squares(*replicate) for replicate in zip(response, controls)])
+    return at_own_coefficients(response.mean(axis=1), controls.mean(axis=1), beta)
+
+
 class _Regression(NamedTuple):
     centred: Array
     """The controls."""

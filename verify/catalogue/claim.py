@@ -27,8 +27,9 @@ Severity = Literal["substantive", "slip", "misprint"]
 """A conclusion changes; a sign, a constant or a hypothesis is off; or a symbol is, perhaps only in
 our scan.
 """
+Origin = Literal["paper", "ours", "user"]
 ALL = "all parameters"
-BY_EULER_MACLAURIN = "a generic smooth f and all n, given the Euler-Maclaurin formula"
+
 
 Body = Callable[[Experiments], None]
 
@@ -43,9 +44,13 @@ class Claim:
     printed: str | None
     """What the paper says instead, if it is wrong. The evidence must then refute that."""
     body: Body
-    origin: Literal["paper", "ours"] = "paper"
-    """``ours`` for a result that the paper prompts, and does not state."""
+    origin: Origin = "paper"
+    """``ours`` for a result that the paper prompts, and does not state; ``user`` for a user's."""
     severity: Severity | None = None
+    is_example: bool = False
+    """It is about one integrand or one design, and is no general theorem."""
+    gap: str | None = None
+    """The step that no proof of ours covers. Such a claim is never proved."""
 
     @property
     def caveat(self) -> str | None:
@@ -67,6 +72,8 @@ def claim(
     printed: str | None = None,
     severity: Severity | None = None,
     ours: bool = False,
+    example: bool = False,
+    gap: str | None = None,
 ) -> Callable[[Body], Body]:
     """Enter a function in the catalogue. ``place`` is the paper's own number for the result."""
 
@@ -78,8 +85,11 @@ def claim(
         source = f"{PAPERS[name.partition('.')[0]]}, {place}"
         if ours:
             source = f"Our result, not the paper's; prompted by {source}"
-        origin: Literal["paper", "ours"] = "ours" if ours else "paper"
-        _CLAIMS[name] = Claim(name, source, statement, scope, printed, body, origin, severity)
+        origin: Origin = "ours" if ours else "paper"
+        reach = f"{scope}; not mechanized: {gap}" if gap else scope
+        _CLAIMS[name] = Claim(
+            name, source, statement, reach, printed, body, origin, severity, example, gap
+        )
         return body
 
     return register

@@ -1,7 +1,8 @@
 """The comparisons that make up a claim's evidence. Each is recorded, whether or not it holds."""
 
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from math import hypot, inf, log
@@ -15,8 +16,12 @@ from numerics.estimators.moments import Sampled
 from proofs.arithmetic.balls import enclose, precision, sign
 from proofs.arithmetic.values import Value
 from proofs.errors import Undecided
+from proofs.logic.proof import Proof
+from proofs.logic.theorem import Theory
 from verify.comparing.exhaustive import DIGITS, WORKING_DIGITS, shared_digits
 from verify.comparing.rounding import as_fraction
+from verify.integrands.constants import read_constant
+from verify.integrands.integrand import of_text
 from verify.results.decimals import exact_text
 from verify.results.number import Number, graded, sampled
 
@@ -27,6 +32,10 @@ _WIDEST_TOLERANCE = 0.3
 """Relative. Below 1/3, no run can agree both with a value and with its double."""
 _WIDEST_FOR_PRINT = 0.5
 """A printed value that was simulated has an error of its own, which no run of ours can shrink."""
+
+
+INSTANCE = "instance"
+COUNTER_CASE = "counter-case"
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,24 @@ class Step:
     """The comparison lacked the power to come out otherwise."""
     confirms: bool = True
     """False where a printed value can at best be found possible."""
+    kind: str = INSTANCE
+    """For a line of a proof its role, such as ``identity``; else ``instance`` or
+    ``counter-case``.
+    """
+    formula: str | None = None
+    concludes: bool = False
+    """The line is part of the theorem's formal statement."""
+    sides: tuple[sp.Expr, str, sp.Expr] | None = field(default=None, repr=False, compare=False)
+    """The formula, for typesetting."""
+
+
+def read_value(given: str | float | sp.Expr) -> sp.Expr:
+    """A stated value. In text, any single letter stands for a size."""
+    if not isinstance(given, str):
+        return read_constant(given, "a stated value")
+    letters = set(re.findall(r"\b[A-Za-z]\b", given)) - {"x"}
+    sizes = {name: sp.Symbol(name, positive=True, integer=True) for name in letters}
+    return of_text(given, 1, on_the_cube=False, symbols=sizes).expr
 
 
 def as_value(given: Any) -> Value:
@@ -56,6 +83,10 @@ def as_value(given: Any) -> Value:
         return given
     if isinstance(given, sp.Expr) and not given.has(sp.Float):
         return Value.exactly(given)
+    if isinstance(given, Number):
+        return given._value
+    if isinstance(given, str | float | sp.Expr):
+        return Value.exactly(read_value(given))
     return Value.exactly(sp.Rational(int(given.numerator), int(given.denominator)))
 
 
@@ -85,6 +116,13 @@ def written(given: Any) -> str:
     if number.exact is not None and (len(str(number)) <= 12 or number.decimal is None):
         return str(number)
     return str(number) if number.grade == "sampled" else f"{float(number):.6g}"
+
+
+def _by_name(expr: sp.Expr) -> sp.Expr:
+    """With one symbol for each name: the one of which most is assumed."""
+    symbols = sorted(expr.atoms(sp.Symbol), key=lambda x: len(x.assumptions0))
+    chosen = {x.name: x for x in symbols}
+    return expr.xreplace({x: chosen[x.name] for x in symbols})
 
 
 def is_zero(expr: sp.Expr) -> bool:
@@ -133,6 +171,27 @@ def _beside_print(label: str, value: Any, passed: bool, remark: str) -> Step:
 class Evidence:
     def __init__(self) -> None:
         self.steps: list[Step] = []
+        self.proofs: list[tuple[Proof, str]] = []
+
+    def proof(self) -> Proof:
+        """A new proof of the claim. Each step is checked as it is written."""
+        self.proofs.append((Proof(), ""))
+        return self.proofs[-1][0]
+
+    def proves(self, theory: Theory, name: str = "") -> None:
+        """The claim is this theorem of ``proofs``."""
+        self.proofs.append((theory.proof, name))
+
+    def needs(self, hypothesis: str, found: Any, stated: Any, *, at_most: bool = False) -> None:
+        """Without the hypothesis, what is found is not the stated value, or not
+        ``at_most`` that.
+        """
+        order = _order(hypothesis, as_value(stated), as_value(found))
+        remark = f"we find {written(found)}, not {'at most ' * at_most}{written(stated)}"
+        fails = order > 0 if at_most else order != 0
+        self.steps.append(
+            Step("symbolic", f"it fails {hypothesis}", fails, remark=remark, kind=COUNTER_CASE)
+        )
 
     def show(self, label: str, value: Any) -> None:
         self.steps.append(Step("symbolic", label, None, number_of(value)))
@@ -142,7 +201,9 @@ class Evidence:
         listed = isinstance(derived, list | tuple | sp.MatrixBase)
         ours = _exact_forms(label, derived if listed else [derived])
         theirs = _exact_forms(label, stated if listed else [stated])
-        holds = len(ours) == len(theirs) and all(is_zero(a - b) for a, b in zip(ours, theirs))
+        holds = len(ours) == len(theirs) and all(
+            is_zero(_by_name(a - b)) for a, b in zip(ours, theirs)
+        )
         shown = ", ".join(map(exact_text, ours[:8])) + ", ..." * (len(ours) > 8) if listed else None
         remark = (
             shown if holds else f"{shown or 'it'} is not {', '.join(map(exact_text, theirs[:8]))}"

@@ -7,24 +7,26 @@ from typing import Any, cast
 import numpy as np
 import sympy as sp
 
+from numerics.errors import RunTooLong
 from numerics.estimators.estimator import Control, Estimator
 from numerics.estimators.moments import Sampled, sample_mean, sample_variance
 from numerics.randomness.constants import Array
-from numerics.runs.exhaustive import context
+from numerics.runs.exhaustive import Moments, context
 from numerics.runs.pointwise import estimate_at
 from numerics.runs.sampled import sampled_run
 from proofs.arithmetic.fields import Field, Scalar
 from proofs.arithmetic.values import Value
 from proofs.designs.design import Design as Laws
 from proofs.error_laws.distribution import error_law
+from proofs.errors import NotSeparable
 from proofs.symmetry.invariance import point_covariances
 from proofs.variance.covariance import covariance, mean, true_integral
 from proofs.variance.weights import optimal_coefficients, optimal_weights
-from verify.catalogue.evidence import Evidence, exact_form
+from verify.catalogue.evidence import Evidence, as_value, exact_form
 from verify.comparing.derivation import derived
 from verify.comparing.error_samples import sample_errors
 from verify.comparing.exhaustive import WORKING_DIGITS, precise, run_exhaustively
-from verify.comparing.rounding import as_fraction
+from verify.comparing.rounding import as_fraction, in_doubles
 from verify.designs.design import Design, PointSet
 from verify.designs.randomization import randomized
 from verify.estimation.estimator import estimate
@@ -38,6 +40,7 @@ n = sp.Symbol("n", positive=True, integer=True)
 U = sp.Symbol("U")
 R = sp.Rational
 _DERIVED_DIGITS = 60
+_MOST_TRACED_COORDINATES = 2048
 _PROBABILITY = 0.05
 """A probability that is off by this much must be noticed."""
 
@@ -63,6 +66,12 @@ def covariances_at_points(design: str, *functions: str) -> sp.Matrix:
     return point_covariances(made.laws, [f.expr for f in integrands])
 
 
+def formula_list(
+    quantity: str, design: Design | str, f: IntegrandLike, **options: Any
+) -> list[sp.Expr]:
+    return [each.exact for each in reference(quantity, design, f, **options).value]
+
+
 def late_forms(result: sp.Expr) -> list[sp.Expr]:
     """The forms for large even and odd n, of a formula that may have cases."""
     if not isinstance(result, sp.Piecewise):
@@ -75,6 +84,16 @@ def formula(
 ) -> sp.Expr:
     """An exact reference value, with n as the positive integer that it is."""
     return reference(quantity, design, f, **options).value.exact.subs(sp.Symbol("n"), n)
+
+
+def _exhaustively(design: Design, functions: Sequence[Integrand]) -> Moments | None:
+    """None if the design is too large or the functions too rough, and sampling has to do."""
+    if design.count * design.s > _MOST_TRACED_COORDINATES:
+        return None
+    try:
+        return run_exhaustively(design, functions)
+    except (RunTooLong, NotSeparable):
+        return None
 
 
 class Experiments(Evidence):
@@ -106,6 +125,8 @@ class Experiments(Evidence):
     ) -> list[tuple[Design, Result]]:
         if not (letter := design.letter):
             return [(design, result)]
+        if design.stand_ins:
+            return [(design.at(values), result.subs(values)) for values in design.trial_sizes()]
         return [(design.with_size(size), result.subs(letter, size)) for size in sizes]
 
     def estimates(
@@ -151,23 +172,19 @@ class Experiments(Evidence):
         what = f"the variance of {a.text}" if f == g else f"the covariance of {a.text} and {b.text}"
         self.show(f"{what} under {made}", result)
         for instance, value in self._instances(made, result, sizes) if run else ():
-            if run == "exhaustive":
-                self.agrees(
-                    f"{what} under {instance}",
-                    value,
-                    run_exhaustively(instance, [a] if f == g else [a, b]).covariances[0][-1],
-                )
-            else:
-                x, y = (
-                    self.estimates(instance, a, b)
-                    if f != g
-                    else [self.estimates(instance, a)[0]] * 2
-                )
-                self.within(
-                    f"{what} under {instance}",
-                    value,
-                    sample_mean((x - x.mean()) * (y - y.mean()) * len(x) / (len(x) - 1)),
-                )
+            label = f"{what} under {instance}"
+            if run != "sampled" and (found := _exhaustively(instance, [a] if f == g else [a, b])):
+                self.agrees(label, value, found.covariances[0][-1])
+                continue
+            estimates = self.estimates(instance, *([a] if f == g else [a, b]))
+            x, y = estimates[0], estimates[-1]
+            if as_value(value).expr == 0 and f == g:
+                rounding = in_doubles(a, instance, x)
+                self.observed(f"{label} is 0 to rounding", np.ptp(x) <= 2 * rounding)
+                continue
+            products = (x - x.mean()) * (y - y.mean()) * len(x) / (len(x) - 1)
+            scale = 0.0 if f == g else 0.3 * float(x.std() * y.std()) * (as_value(value).expr == 0)
+            self.within(label, value, sample_mean(products), scale=scale)
         return result
 
     def variance(self, design: Design | str, f: IntegrandLike, **options: Any) -> Result:
@@ -182,11 +199,16 @@ class Experiments(Evidence):
         )
         self.show(f"the mean of {a.text} under {made}", result)
         for instance, value in self._instances(made, result, sizes):
-            self.agrees(
-                f"the mean of {a.text} under {instance}",
-                value,
-                run_exhaustively(instance, [a]).means[0],
-            )
+            label = f"the mean of {a.text} under {instance}"
+            if found := _exhaustively(instance, [a]):
+                self.agrees(label, value, found.means[0])
+            else:
+                (estimates,) = self.estimates(instance, a)
+                run = sample_mean(estimates)
+                run = run._replace(error=max(run.error, in_doubles(a, instance, estimates)))
+                self.within(
+                    label, value, run, scale=max(abs(run.value) * 0.3, float(estimates.std()))
+                )
         return result
 
     def beta(

@@ -1,19 +1,28 @@
 """Run claims, and judge each by its evidence."""
 
+import os
+import sys
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
-from functools import partial
+from functools import lru_cache, partial
+from os import PathLike, fspath
 from typing import ClassVar, Literal
+from uuid import uuid4
 
 from proofs.errors import Undecided
+from proofs.logic.terms import InvalidStep
+from proofs.logic.theorem import Theorem, theorem_of
 from verify import limits
 from verify.catalogue.claim import ALL, Claim, catalogue
+from verify.catalogue.claim_files import claims_in, is_claim_file
 from verify.catalogue.evidence import Step
 from verify.catalogue.experiments import Experiments
+from verify.catalogue.proving import steps_of
 from verify.comparing.isolation import Lost, can_fork, isolated, within
 from verify.comparing.workers import Progress, in_order
 from verify.errors import InputError, UndecidedError, closest, shorten
@@ -37,8 +46,15 @@ class ClaimResult:
         ``paper``, or ``ours`` for a result that the paper prompts and does not state.
     severity, caveat : str or None
         For a correction: ``substantive``, ``slip`` or ``misprint``; and what we read.
+    proved : bool
+        The checker accepted a proof, each step of which is an identity, an inequality with its
+        certificate, or an induction. For a correction, it is the corrected form that is proved.
+    assumes : tuple of str
+        The textbook facts that the proof leans on.
+    example : bool
+        It is a worked example, and no general theorem.
     scope : str
-        ``all parameters``, or the instances that were tried.
+        ``all parameters`` if it is proved; else the instances tried, and any step not mechanized.
     symbolic, numeric : tuple
         The steps of the derivation, and those of the run.
 
@@ -62,6 +78,9 @@ class ClaimResult:
     caveat: str | None = None
     internal_error: bool = False
     """It failed since its code broke down, which says nothing about the statement."""
+    proved: bool = False
+    assumes: tuple[str, ...] = ()
+    example: bool = False
 
     def __repr__(self) -> str:
         return f"<ClaimResult: {self.id} {self.status}>"
@@ -95,9 +114,23 @@ class Verification(Result):
         return f"{len(self.claims)} claim{'s' * (len(self.claims) != 1)}, {', '.join(counts)}"
 
 
+def _claims_of(files: tuple[str, ...]) -> dict[str, Claim]:
+    if not files:
+        return catalogue()
+    claims = [each for path in dict.fromkeys(files) for each in claims_in(path)]
+    for name, count in Counter(each.id for each in claims).items():
+        if count > 1:
+            raise InputError(f"{count} claims have the id {shorten(name)}; give each its own")
+    return {each.id: each for each in claims}
+
+
 def select(patterns: Sequence[str]) -> list[Claim]:
-    """A pattern is an id, the first parts of one, or has the wildcards * and ?."""
-    claims = catalogue()
+    """A pattern is an id, the first parts of one, or has the wildcards * and ?.
+
+    If any is a Python file, the claims are those of such files, and the others choose among them.
+    """
+    claims = _claims_of(tuple(filter(is_claim_file, patterns)))
+    patterns = [pattern for pattern in patterns if not is_claim_file(pattern)]
 
     def matches(name: str, pattern: str) -> bool:
         return fnmatchcase(name, pattern) or name.startswith(pattern.rstrip(".") + ".")
@@ -136,11 +169,13 @@ def _result(
         claim.origin,
         claim.severity,
         claim.caveat,
+        example=claim.is_example,
     )
 
 
 def _broke_down(claim: Claim, reason: str, steps: Sequence[Step] = ()) -> ClaimResult:
-    return replace(_result(claim, "failed", reason, steps), internal_error=True)
+    """A user's claim that raises is the user's to mend, and no fault of ours."""
+    return replace(_result(claim, "failed", reason, steps), internal_error=claim.origin != "user")
 
 
 def judge(claim: Claim, thorough: bool, seed: int) -> ClaimResult:
@@ -153,14 +188,32 @@ def seed_of(claim: Claim, seed: int) -> int:
 
 
 def verdict_on(claim: Claim, experiments: Experiments) -> ClaimResult:
-    steps = experiments.steps
-    doubt = breakdown = None
+    theorems: list[Theorem] = []
+    doubt = breakdown = refusal = None
     try:
-        claim.body(experiments)
+        with redirect_stdout(sys.stderr):
+            claim.body(experiments)
+        theorems = [theorem_of(*each) for each in experiments.proofs]
+    except InvalidStep as error:
+        refusal = f"the proof does not check: {error}"
     except (Undecided, UndecidedError) as reason:
         doubt = str(reason)
     except Exception as error:
         breakdown = f"it raised {type(error).__name__}: {shorten(error, 300)}"
+    steps = [*steps_of(theorems), *experiments.steps]
+    if refusal:
+        return _result(claim, "failed", refusal, steps)
+    result = _by_steps(claim, steps, doubt, breakdown)
+    assumes = tuple(dict.fromkeys(fact for theorem in theorems for fact in theorem.assumes))
+    is_general = bool(theorems) and all(theorem.has_symbols for theorem in theorems)
+    if is_general and not claim.gap and result.status in ("holds", "corrected"):
+        return replace(result, proved=True, assumes=assumes, scope=ALL)
+    return replace(result, assumes=assumes)
+
+
+def _by_steps(
+    claim: Claim, steps: Sequence[Step], doubt: str | None, breakdown: str | None
+) -> ClaimResult:
     if broken := next((step for step in steps if step.passed is False), None):
         return _result(claim, "failed", f"this does not hold: {broken.label}", steps)
     if breakdown:
@@ -177,8 +230,17 @@ def verdict_on(claim: Claim, experiments: Experiments) -> ClaimResult:
     return _result(claim, "corrected" if refuted else "holds", None, steps)
 
 
-def _judge_by_id(name: str, thorough: bool, seed: int) -> ClaimResult:
-    return judge(catalogue()[name], thorough, seed)
+@lru_cache(maxsize=1)
+def _claims_in_a_worker(files: tuple[str, ...], call: str) -> dict[str, Claim]:
+    """Once for each call, since a file may have changed between two."""
+    return _claims_of(files)
+
+
+def _judge_by_id(
+    name: str, files: tuple[str, ...], call: str, thorough: bool, seed: int
+) -> ClaimResult:
+    claims = _claims_in_a_worker(files, call) if files else catalogue()
+    return judge(claims[name], thorough, seed)
 
 
 def _settled(claim: Claim, outcome: ClaimResult | Lost, seconds: float) -> ClaimResult:
@@ -190,7 +252,7 @@ def _settled(claim: Claim, outcome: ClaimResult | Lost, seconds: float) -> Claim
 
 
 def run_claims(
-    *patterns: str,
+    *patterns: str | PathLike[str],
     thorough: bool = False,
     seed: int = limits.DEFAULT_SEED,
     timeout: float | None = None,
@@ -203,7 +265,8 @@ def run_claims(
     Parameters
     ----------
     *patterns : str
-        Ids, their first parts, or patterns with the wildcards * and ?.
+        Ids, their first parts, or patterns with the wildcards * and ?. A path that ends in
+        ``.py`` runs that file, and takes its claims in place of the catalogue.
     seed : int
         Each claim has streams of its own, whichever others are run.
     thorough : bool
@@ -229,14 +292,20 @@ def run_claims(
     >>> [claim.status for claim in run_claims("bll04.example-1.weights").claims]
     ['holds']
     """
-    claims = select(patterns)
+    if not all(isinstance(each, str | PathLike) for each in patterns):
+        raise InputError("a pattern is text, or the path of a Python file; give several one by one")
+    texts = [fspath(each) for each in patterns]
+    claims = select(texts)
+    files = tuple(
+        os.path.abspath(os.path.expanduser(each)) for each in texts if is_claim_file(each)
+    )
     seed = limits.checked_seed(seed)
     jobs = limits.whole_number("the number of jobs", jobs, 1, 1024)
     seconds = (1200 if thorough else 120) if timeout is None else timeout
     if not 0 < seconds <= 1e6:
         raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
     names = [each.id for each in claims]
-    one = partial(_judge_by_id, thorough=thorough, seed=seed)
+    one = partial(_judge_by_id, files=files, call=uuid4().hex, thorough=thorough, seed=seed)
     outcomes: dict[int, ClaimResult | Lost] = {}
     finished: Iterable[tuple[int, ClaimResult | Lost]]
     if executor is None and (can_fork() or jobs > 1):
@@ -251,8 +320,11 @@ def run_claims(
     counts = Counter(result.status for result in results)
     summary = {
         "claims": len(results),
-        "proved": sum(r.status == "holds" and r.scope == ALL for r in results),
-        "checked_on_instances": sum(r.status == "holds" and r.scope != ALL for r in results),
+        "proved": sum(r.proved for r in results),
+        "theorems": sum(r.proved and not r.example for r in results),
+        "worked_examples": sum(r.proved and r.example for r in results),
+        "proved_corrections": sum(r.proved and r.status == "corrected" for r in results),
+        "checked_on_instances": sum(r.status == "holds" and not r.proved for r in results),
         **{
             status: counts[status]
             for status in ("corrected", "not_contradicted", "failed", "undecided")
@@ -261,7 +333,7 @@ def run_claims(
         "derived_and_run": sum(bool(r.symbolic and r.numeric) for r in results),
     }
     return Verification(
-        inputs={"patterns": list(patterns), "thorough": thorough},
+        inputs={"patterns": texts, "thorough": thorough},
         seed=seed,
         passed=not (counts["failed"] or counts["undecided"]),
         summary=summary,

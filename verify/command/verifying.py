@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from verify.catalogue.charts import paper_charts
+from verify.catalogue.claim_files import is_claim_file
 from verify.catalogue.runner import run_claims, select
 from verify.command import output
 from verify.command.status import Status
 from verify.command.writing import write_atomically
 from verify.comparing.workers import workers
+from verify.reading.ledger import note_path
 from verify.rendering import claims
 from verify.rendering.junit import junit, of_claims
 from verify.results.document import envelope
@@ -38,6 +40,8 @@ def run(
     as_json: bool,
     **options: Any,
 ) -> int:
+    for path in filter(is_claim_file, patterns):
+        note_path(path)
     output.check_outputs(page_path, junit_path)
     here = min(os.cpu_count() or 1, 8) if jobs is None else jobs
     with (
@@ -52,9 +56,9 @@ def run(
     if junit_path:
         write_atomically(junit_path, junit("rqmc verify", of_claims(result)))
     if page_path:
-        papers = {claim.id.partition(".")[0] for claim in result.claims}
+        papers = set(map(claims.paper_of, result.claims))
         blocks = claims.report(result, paper_charts(papers, options["seed"]))
-        output.write_page(page_path, "Published results, derived and run", blocks)
+        output.write_page(page_path, "Results, derived and run", blocks)
     failed = [claim for claim in result.claims if claim.status == "failed"]
     if failed and all(claim.internal_error for claim in failed):
         return Status.INTERNAL_ERROR

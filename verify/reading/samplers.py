@@ -84,7 +84,7 @@ def load(spec: str, options: Mapping[str, Any]) -> Draw:
     options = {**written, **options}
     if source in ADAPTERS:
         return _adapter(source, name, options)
-    function = _import(source)
+    function = import_source(source)
     for part in name.split("."):
         if not hasattr(function, part):
             raise InputError(f"{source} has nothing named {shorten(name)}")
@@ -100,7 +100,7 @@ def _adapter(library: str, name: str, options: Mapping[str, Any]) -> Draw:
     module, names = ADAPTERS[library]
     if name not in names:
         raise unknown(f"{library} sampler", name, names)
-    draw = engine_draws(getattr(_import(module), name))
+    draw = engine_draws(getattr(import_source(module), name))
     if draw is None:
         raise InputError(f"this version of {library} has no engine {name}; upgrade it")
     try:
@@ -115,13 +115,13 @@ def _adapter(library: str, name: str, options: Mapping[str, Any]) -> Draw:
     return partial(draw, **options)
 
 
-def _import(source: str) -> Any:
+def import_source(source: str) -> Any:
     try:
         if not source.endswith(".py"):
             sys.path.insert(0, os.getcwd())
             return importlib.import_module(source)
         path = Path(source).expanduser().resolve()
-        spec = importlib.util.spec_from_file_location(f"_audited_{path.stem}", path)
+        spec = importlib.util.spec_from_file_location(f"_read_by_rqmc_{path.stem}", path)
         if not path.is_file() or spec is None or spec.loader is None:
             raise InputError(f"there is no file {source}; check the path")
         sys.path.insert(0, str(path.parent))

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+import sympy as sp
+
 from verify.results.charts import Chart
 from verify.results.number import Number, may_be_zero
 
@@ -14,12 +16,20 @@ class Status:
 
     @property
     def tone(self) -> str:
-        good = ("holds", "pass", "optimal", "yes", "agrees", "ok")
+        good = ("holds", "pass", "optimal", "yes", "agrees", "ok", "proved")
         bad = ("failed", "fail", "not optimal", "no", "disagrees", "fails")
         return "good" if self.word in good else "bad" if self.word in bad else "caution"
 
 
-Part = str | Number | Status
+@dataclass(frozen=True)
+class Equation:
+    """A line of a proof: as text, and as the two sides and their relation."""
+
+    text: str
+    sides: tuple[sp.Expr, str, sp.Expr] | None
+
+
+Part = str | Number | Status | Equation
 Cell = Part | Sequence[Part]
 
 
@@ -62,7 +72,7 @@ Block = Heading | Line | Table | Formula | Chart | Fold
 
 
 def parts_of(cell: Cell) -> Sequence[Part]:
-    return [cell] if isinstance(cell, str | Number | Status) else cell
+    return [cell] if isinstance(cell, Part) else cell
 
 
 def brief(number: Number | None, digits: int = 6) -> str:

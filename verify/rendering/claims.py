@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from verify.catalogue.claim import PAPERS, Claim
-from verify.catalogue.evidence import Step
+from verify.catalogue.evidence import COUNTER_CASE, INSTANCE, Step
 from verify.catalogue.runner import ClaimResult, Verification
 from verify.rendering.blocks import (
     Block,
     Cell,
+    Equation,
     Fold,
     Heading,
     Line,
@@ -18,6 +19,8 @@ from verify.rendering.blocks import (
     readable,
 )
 from verify.results.charts import Chart
+
+_OPENINGS = {"hypothesis": "Suppose: ", "induction hypothesis": "Suppose, "}
 
 
 def _marked(claim: Claim | ClaimResult) -> str:
@@ -30,7 +33,8 @@ def listing(claims: Sequence[Claim]) -> Iterator[Block]:
 
 
 def _status(claim: ClaimResult) -> Status:
-    return Status(claim.status.replace("_", " "))
+    is_plainly_proved = claim.proved and claim.status == "holds"
+    return Status("proved" if is_plainly_proved else claim.status.replace("_", " "))
 
 
 def _correction(claim: ClaimResult) -> str:
@@ -70,11 +74,18 @@ def _headline(claim: ClaimResult) -> list[Cell]:
 def summary(result: Verification) -> Iterator[Block]:
     counts = result.summary
     yield Line(
-        f"{counts['claims']} claim{'s' * (counts['claims'] != 1)}: {counts['proved']} proved for "
-        "all parameters, "
+        f"{counts['claims']} claim{'s' * (counts['claims'] != 1)}: "
+        f"{counts['proved'] - counts['proved_corrections']} proved for all parameters, "
         f"{counts['checked_on_instances']} checked on instances, {counts['corrected']} corrected, "
         f"{counts['failed']} failed, {counts['undecided']} undecided."
     )
+    if counts["proved"]:
+        corrections = counts["proved_corrections"]
+        among = f", with {corrections} of the corrections" if corrections else ""
+        yield Line(
+            f"Proved in all{among}: {counts['proved']}. General theorems: {counts['theorems']}. "
+            f"Worked examples: {counts['worked_examples']}."
+        )
     if counts["not_contradicted"]:
         yield Line(
             f"Not contradicted, and not confirmed: {counts['not_contradicted']}, whose printed "
@@ -137,18 +148,46 @@ def derivation(claim: ClaimResult) -> Iterator[Block]:
         "reason": claim.reason,
     }
     yield Table([[name, text] for name, text in facts.items() if text])
-    for title, steps in (("derivation", claim.symbolic), ("run", claim.numeric)):
+    lines = [step for step in claim.symbolic if step.kind not in (INSTANCE, COUNTER_CASE)]
+    if lines:
+        yield from _proof(claim, lines)
+    instances = claim.symbolic[len(lines) :]
+    for title, steps in (
+        ("instances" if lines else "derivation", instances),
+        ("run", claim.numeric),
+    ):
         if steps:
-            yield Table(
-                [[f"{k}.", *_step(step)] for k, step in enumerate(steps, 1)],
-                ("", title, "result", ""),
-            )
+            rows = [[f"{k}.", *_step(step)] for k, step in enumerate(steps, 1)]
+            yield Table(rows, ("", title, "result", ""))
+
+
+def _proof_line(step: Step) -> list[Part]:
+    text: list[Part] = [f"{_OPENINGS.get(step.kind, '')}{step.label}"]
+    if step.formula:
+        text += [":\n", Equation(step.formula, step.sides)]
+    return [*text, f"\n({step.remark})"] if step.remark else text
+
+
+def _proof(claim: ClaimResult, lines: Sequence[Step]) -> Iterator[Block]:
+    rows: list[list[Cell]] = [
+        [f"{k}.", _proof_line(step), "conclusion" if step.concludes else step.kind]
+        for k, step in enumerate(lines, 1)
+    ]
+    yield Table(rows, ("", "proof" if claim.proved else "proof of a part", ""))
+    ends = ", ".join(str(k) for k, step in enumerate(lines, 1) if step.concludes)
+    yield Line(f"Each identity, inequality and induction was checked. The theorem is: {ends}.")
+    if claim.assumes:
+        yield Table([[fact] for fact in claim.assumes], ("taken from textbooks",))
 
 
 def single(result: Verification) -> Iterator[Block]:
     (claim,) = result.claims
     yield Line([claim.id, "  ", _status(claim)])
     yield from derivation(claim)
+
+
+def paper_of(claim: ClaimResult) -> str:
+    return "" if claim.origin == "user" else claim.id.partition(".")[0]
 
 
 def results(result: Verification) -> Iterator[Block]:
@@ -167,8 +206,8 @@ def report(result: Verification, figures: dict[str, list[Chart]]) -> Iterator[Bl
             ],
             ("claim", "", "severity", "as printed", "as found"),
         )
-    for paper, title in PAPERS.items():
-        if own := [claim for claim in result.claims if claim.id.startswith(f"{paper}.")]:
+    for paper, title in {**PAPERS, "": "Your claims"}.items():
+        if own := [claim for claim in result.claims if paper_of(claim) == paper]:
             yield Heading(title)
             for claim in own:
                 yield Fold(

@@ -10,6 +10,7 @@ from sympy.printing.mathml import MathMLPresentationPrinter
 from verify.rendering.blocks import (
     Block,
     Cell,
+    Equation,
     Fold,
     Formula,
     Heading,
@@ -20,6 +21,7 @@ from verify.rendering.blocks import (
     parts_of,
     readable,
 )
+from verify.rendering.equations import typeset
 from verify.results.charts import Chart
 from verify.results.document import versions
 from verify.results.number import Number
@@ -51,6 +53,7 @@ white-space: nowrap; }
 .caution { background: #fdf0cf; color: #7a5200; }
 math { font-size: 1.1em; math-style: normal; } .formula { display: inline-block; max-width: 40rem;
 overflow-x: auto; overflow-y: hidden; vertical-align: middle; padding: .15rem 0; }
+.equation { max-width: 50rem; }
 figure { display: inline-block; vertical-align: top; margin: .6rem 1rem .6rem 0; max-width: 31rem; }
 img { max-width: 100%; }
 figcaption, footer { color: #566275; font-size: .85rem; } footer { margin-top: 2rem; }
@@ -78,6 +81,8 @@ def _number(number: Number) -> str:
 def _part(part: Part) -> str:
     if isinstance(part, Status):
         return f'<span class="status {part.tone}">{escape(part.word)}</span>'
+    if isinstance(part, Equation):
+        return typeset(part.sides) if part.sides else escape(part.text)
     return escape(part).replace("\n", "<br>") if isinstance(part, str) else _number(part)
 
 

@@ -10,6 +10,7 @@ from rich.text import Text
 from verify.rendering.blocks import (
     Block,
     Cell,
+    Equation,
     Fold,
     Formula,
     Heading,
@@ -19,8 +20,15 @@ from verify.rendering.blocks import (
     parts_of,
     readable,
 )
+from verify.results.number import Number
 
 _STYLES = {"good": "green", "bad": "bold red", "caution": "yellow"}
+
+
+def _words(part: str | Number | Equation) -> str:
+    if isinstance(part, Equation):
+        return part.text
+    return part if isinstance(part, str) else readable(part)
 
 
 def text_of(cell: Cell) -> Text:
@@ -29,7 +37,7 @@ def text_of(cell: Cell) -> Text:
         if isinstance(part, Status):
             text.append(part.word, _STYLES[part.tone])
         else:
-            words = part if isinstance(part, str) else readable(part)
+            words = _words(part)
             text.append("".join(c if c.isprintable() or c == "\n" else " " for c in words))
     return text
 

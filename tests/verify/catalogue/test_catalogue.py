@@ -108,6 +108,13 @@ def test_the_claim_is_confirmed_and_each_stated_value_matters(name):
     evidence = Recorded(claim)
     result = verdict_on(claim, evidence)
     assert result.status == expected_status(claim), result.reason
+    assert result.proved == (claim.scope == registry.ALL)
+    if result.proved:
+        assert result.numeric, "a proved claim keeps its run"
+        kinds = {step.kind for step in result.symbolic}
+        # A correction has its counterexample to the printed form.
+        has_a_case = "counter-case" in kinds or claim.printed
+        assert result.example or has_a_case, "and a case that breaks its hypothesis"
     assert re.fullmatch(r"[a-z0-9]+(\.[a-z0-9-]+){2}", name)
     for method, found, stated, args, options in evidence.calls:
         for wrong in disturbances(method, found, stated, args):

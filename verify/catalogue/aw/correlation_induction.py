@@ -3,9 +3,15 @@
 import numpy as np
 import sympy as sp
 
+from numerics.estimators.coefficients import with_own_fits
 from numerics.estimators.moments import sample_mean, sample_variance
+from proofs.logic.theorem import Theory
+from proofs.theorems import conditioning as on_conditioning
+from proofs.theorems import correlation as on_correlation
+from proofs.theorems import regression as on_regression
+from proofs.theorems import replicates as on_replicates
 from verify.catalogue.bll04.conditioning import given
-from verify.catalogue.claim import claim
+from verify.catalogue.claim import ALL, claim
 from verify.catalogue.experiments import Experiments, R, covariances_at_points, formula
 from verify.integrands.models import ActivityNetwork
 from verify.reading.designs import as_design
@@ -44,25 +50,37 @@ def example_1(e: Experiments) -> None:
 @claim(
     "aw.section-2.conditional-variance",
     "section 2.1",
-    "Z = E[Y | X] has the mean of Y, and its variance less E[Var(Y | X)].",
-    f"{MONOTONE} given x1 and x2",
+    "Z = E[Y | X] has the variance of Y less E[Var(Y | X)], so no more, and as much only if Y = Z.",
+    ALL,
 )
 def conditional_variance(e: Experiments) -> None:
+    e.proves(on_conditioning.conditional_variance)
     z = given(MONOTONE, 3, 0, 1)
     e.equal("the mean", e.mean("iid(1, 3)", z), formula("mean", "iid(1, 3)", MONOTONE))
     within = formula("mean", "iid(1, 3)", f"({MONOTONE} - ({z}))^2")
     e.equal("the variance", e.variance("iid(1, 3)", z), e.variance("iid(1, 3)", MONOTONE) - within)
+    e.needs(
+        "for a Z that is no conditional expectation",
+        formula("variance", "iid(1, 1)", "2*x1"),
+        formula("variance", "iid(1, 1)", "x1"),
+        at_most=True,
+    )
 
 
-def _quadrant_dependence(name: str, place: str, what: str, designs: tuple[str, ...]) -> None:
+def _quadrant_dependence(
+    name: str, place: str, what: str, designs: tuple[str, ...], theory: Theory
+) -> None:
     @claim(
         f"aw.quadrant-dependence.{name}",
         place,
-        f"{what} have uniform marginals, and all pairs have one law, which is negatively quadrant "
-        "dependent.",
-        f"all thresholds on a grid of sevenths, for {', '.join(designs)}",
+        f"Two replications of {what} are negatively quadrant dependent: P[U <= a, V <= b] is at "
+        "most a b.",
+        ALL,
     )
     def body(e: Experiments) -> None:
+        e.proves(theory)
+        shifted = covariances_at_points("shift(points([0, 1/8]))", "x1 <= 1/2")[0, 1]
+        e.needs("for two close points under one shift: P[both] - a b", shifted, 0, at_most=True)
         steps = [f"(x1 <= {k}/7)" for k in range(1, 7)]
         for design in designs:
             size, matrix = as_design(design).count, covariances_at_points(design, *steps)
@@ -85,13 +103,18 @@ def _quadrant_dependence(name: str, place: str, what: str, designs: tuple[str, .
 
 
 _quadrant_dependence(
-    "antithetic", "section 2.2.1", "Antithetic variates", ("antithetic(iid(1, 1))",)
+    "antithetic",
+    "section 2.2.1",
+    "antithetic variates",
+    ("antithetic(iid(1, 1))",),
+    on_correlation.antithetic_quadrants,
 )
 _quadrant_dependence(
     "latin-hypercube",
     "section 2.2.2",
-    "The columns of a Latin hypercube",
+    "a Latin hypercube",
     ("lhs(2, 1)", "lhs(3, 1)", "lhs(5, 1)"),
+    on_correlation.hypercube_quadrants,
 )
 
 
@@ -99,9 +122,10 @@ _quadrant_dependence(
     "aw.equation-6.variance",
     "equation 6",
     "The average of k such replications has the variance Var(W) (1 + (k - 1) rho) / k.",
-    f"{MONOTONE}, under antithetics and Latin hypercubes",
+    ALL,
 )
 def equation_6(e: Experiments) -> None:
+    e.proves(on_replicates.exchangeable)
     for design, run in zip((*INDUCED, "lhs(5, 3)"), ("exhaustive", "exhaustive", "sampled")):
         matrix, k = covariances_at_points(design, MONOTONE), as_design(design).count
         e.equal(
@@ -109,16 +133,24 @@ def equation_6(e: Experiments) -> None:
             e.variance(design, MONOTONE, run=run),
             matrix[0, 0] * (1 + (k - 1) * matrix[0, 1] / matrix[0, 0]) / k,
         )
+    matrix = covariances_at_points("shift(points([0, 1/4, 1/2]))", "x1")
+    e.needs(
+        "if the pairs have different laws",
+        formula("variance", "shift(points([0, 1/4, 1/2]))", "x1"),
+        (matrix[0, 0] + 2 * matrix[0, 1]) / 3,
+    )
 
 
 @claim(
     "aw.result-1.monotone",
     "Result 1",
-    "If W is monotone in the inputs that are made dependent, its replications are negatively "
-    "correlated, whatever it does in the others.",
-    "three integrands, under antithetics and Latin hypercubes",
+    "Let different inputs be independent of each other across the replications. If each "
+    "dependent input is negatively quadrant dependent and W is monotone in it, two replications "
+    "have no positive covariance, whatever W does in the other inputs.",
+    ALL,
 )
 def result_1(e: Experiments) -> None:
+    e.proves(on_correlation.monotone_responses, "covariance")
     for design in INDUCED:
         for f in (MONOTONE, "x1*(1 - x2)*(x3 > 1/3)"):
             e.below(
@@ -132,10 +164,11 @@ def result_1(e: Experiments) -> None:
         e.variance(partial, f),
         formula("variance", "iid(2, 2)", f),
     )
-    e.below(
-        "without monotonicity antithetics can harm",
+    e.needs(
+        "for an integrand that is not monotone",
+        formula("variance", "antithetic(iid(1, 1))", "(x1 - 1/2)^2"),
         formula("variance", "iid(2, 1)", "(x1 - 1/2)^2"),
-        e.variance("antithetic(iid(1, 1))", "(x1 - 1/2)^2"),
+        at_most=True,
     )
 
 
@@ -145,8 +178,10 @@ def result_1(e: Experiments) -> None:
     "The best coefficient is Cov(Y, C) / Var(C), and the fitted estimator has the asymptotic "
     "variance Var(Y) (1 - R^2).",
     "x1^3 with the control x1",
+    gap=("the central limit theorem with a fitted coefficient (Nelson 1990)"),
 )
 def controls(e: Experiments) -> None:
+    e.proves(on_regression.controls, "best")
     one = "iid(1, 1)"
     (beta,), total, cross, own = (
         e.beta(one, "x1^3", "x1"),
@@ -158,12 +193,48 @@ def controls(e: Experiments) -> None:
     least = formula("variance", one, "x1^3", controls="x1")
     e.equal("the variance at it", least, total * (1 - cross**2 / (total * own)))
     x = as_design("iid(1000, 1)").sample(2000, seed=e.seed())[:, :, 0]
-    centred = x - x.mean(axis=1, keepdims=True)
-    fitted = (x**3).mean(axis=1) - (centred * x**3).sum(axis=1) / (centred**2).sum(axis=1) * (
-        x.mean(axis=1) - 0.5
-    )
+    fitted = with_own_fits(x**3, x[:, :, None] - 0.5).values
     e.within(
         "n times the variance with a fitted coefficient, at n = 1000",
         least,
         sample_variance(fitted * 1000**0.5),
     )
+
+
+@claim(
+    "aw.result-1.equality",
+    "Result 1",
+    "That covariance is 0 only if the two replications are independent.",
+    "an integrand that ignores the dependent input, and one that barely uses it",
+    gap="that the two replications are themselves negatively quadrant dependent (Lehmann 1966)",
+)
+def result_1_equality(e: Experiments) -> None:
+    design = "join(antithetic(iid(1, 1)), iid(2, 1))"
+    e.equal(
+        "independent replications",
+        e.variance(design, "x2^2"),
+        formula("variance", "iid(2, 2)", "x2^2"),
+    )
+    e.below("dependent ones", covariances_at_points(design, "x2^2 + (x1 > 99/100)/100")[0, 1], 0)
+
+
+@claim(
+    "aw.example-1.dependent-inputs",
+    "Example 1, equations 1 and 3",
+    "The same formula holds if V1 is made of two random numbers, and V3 depends on V2.",
+    "V1 = (U1 + U2)/4, V2 = U3, V3 = (U3 + U4)/2, V4 = U5, V5 = U6/2, and t = 1",
+)
+def example_1_dependent(e: Experiments) -> None:
+    v1, v5 = "(x1 + x2)/4", "x6/2"
+    on_time = f"(max({v1} + x3, {v1} + (x3 + x4)/2 + {v5}, x5 + {v5}) <= 1)"
+
+    def below_line(width: str) -> str:
+        """The area of U3 < width, U3 + U4 < 2 (t - V1 - V5), by four corners."""
+        level = f"2*(1 - {v1} - {v5})"
+        corners = [("", "0"), ("-", width), ("-", "1"), ("+", f"{width} + 1")]
+        return "(" + " ".join(f"{sign} max({level} - ({at}), 0)^2/2" for sign, at in corners) + ")"
+
+    conditional = f"{below_line(f'1 - {v1}')}*(1 - {v5})"
+    crude, smooth = e.estimates("iid(64, 6)", on_time, conditional)
+    e.within("the two estimators have one mean", 0, sample_mean(crude - smooth), scale=0.01)
+    e.less("and conditioning lowers the variance", sample_variance(smooth), sample_variance(crude))

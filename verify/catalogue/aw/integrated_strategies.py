@@ -3,11 +3,13 @@
 import numpy as np
 import sympy as sp
 
-from numerics.estimators.coefficients import from_replicates
+from numerics.estimators.coefficients import from_replicates, with_own_fits
 from numerics.estimators.moments import Sampled, sample_mean, sample_variance
+from proofs.theorems import conditioning as on_conditioning
+from proofs.theorems import correlation as on_correlation
 from verify.catalogue.aw.correlation_induction import INDUCED, MONOTONE
 from verify.catalogue.bll04 import conditioning as example_11
-from verify.catalogue.claim import claim
+from verify.catalogue.claim import ALL, claim
 from verify.catalogue.evidence import approximately
 from verify.catalogue.experiments import Experiments, R, covariances_at_points, formula, n
 from verify.integrands.integrand import Integrand
@@ -32,15 +34,15 @@ def _parameter(e: Experiments, f: str) -> sp.Expr:
 @claim(
     "aw.proposition-1.conditioning-helps",
     "Proposition 1",
-    "Conditioning on X never raises the variance of correlation induction if X tells as much about "
-    "Y as the random numbers that make it: E[Y | X] = E[Y | U_j, j in I_X]. The paper's Example 1 "
-    "meets that.",
-    f"{MONOTONE} given each proper subset, and an X that is made of two random numbers, under "
-    "antithetics and a Latin hypercube",
+    "Conditioning on X keeps the mean and never raises the variance of correlation induction, "
+    "if X tells as much about Y as the random numbers that make it: E[Y | X] = E[Y | U_j, j in "
+    "I_X]. The paper's Example 1 meets that.",
+    ALL,
     printed="Conditioning never raises it, for any conditioning vector of the form (8).",
     severity="substantive",
 )
 def proposition_1_first(e: Experiments) -> None:
+    e.proves(on_conditioning.conditioning_and_induction)
     for design in INDUCED:
         before = e.variance(design, MONOTONE)
         for kept in ((0,), (1,), (2,), (0, 1), (0, 2), (1, 2)):
@@ -63,16 +65,18 @@ def proposition_1_first(e: Experiments) -> None:
         approximately(conditioned) > 5 * alone,
         f"from {alone} = {float(alone):.6f} to {approximately(conditioned):.6f}",
     )
+    e.needs("without that condition", conditioned, alone, at_most=True)
 
 
 @claim(
     "aw.proposition-1.induction-helps",
     "Proposition 1",
-    "The combined estimator is unbiased, and if Z is monotone it is no worse than conditioning "
-    "alone.",
-    f"{MONOTONE} given x1 and x2",
+    "If Z is monotone in each input, conditioning with correlation induction, applied to each "
+    "input independently, is no worse than conditioning alone.",
+    ALL,
 )
 def proposition_1_second(e: Experiments) -> None:
+    e.proves(on_correlation.monotone_responses, "average")
     z = given(MONOTONE, 3, 0, 1)
     for design in INDUCED:
         e.equal("the mean", e.mean(design, z), formula("mean", ONE, MONOTONE))
@@ -82,21 +86,24 @@ def proposition_1_second(e: Experiments) -> None:
             formula("variance", "iid(2, 3)", z),
             strictly=False,
         )
-    e.below(
-        "without monotonicity it can be worse",
+    e.needs(
+        "for an integrand that is not monotone",
+        formula("variance", "antithetic(iid(1, 1))", "(x1 - 1/2)^2"),
         formula("variance", "iid(2, 1)", "(x1 - 1/2)^2"),
-        e.variance("antithetic(iid(1, 1))", "(x1 - 1/2)^2"),
+        at_most=True,
     )
 
 
 @claim(
     "aw.proposition-2.controls-and-induction",
     "Proposition 2",
-    "Inducing correlation in the inputs that the control does not use multiplies its asymptotic "
-    "variance by 1 + (k - 1) rho / (1 - R^2), at most 1.",
-    f"{MONOTONE} with the control {CONTROL}",
+    "If Y is monotone in the inputs that the control does not use, inducing correlation in each "
+    "of those, independently of the others, multiplies the asymptotic variance by 1 + (k - 1) "
+    "rho / (1 - R^2), which is at most 1.",
+    ALL,
 )
 def proposition_2(e: Experiments) -> None:
+    e.proves(on_correlation.controls_and_induction, "asymptotic")
     total, left = formula("variance", ONE, MONOTONE), _controlled(ONE, MONOTONE, CONTROL)
     for design, k in (
         ("join(antithetic(iid(1, 1)), iid(2, 2))", 2),
@@ -113,30 +120,74 @@ def proposition_2(e: Experiments) -> None:
         )
         e.equal(f"the ratio under {design}", ratio, 1 + (k - 1) * rho / (left / total))
         e.below("it is below 1", ratio, 1)
+    e.needs(
+        "for an integrand that is not monotone",
+        formula("variance", "antithetic(iid(1, 1))", "(x1 - 1/2)^2"),
+        formula("variance", "iid(2, 1)", "(x1 - 1/2)^2"),
+        at_most=True,
+    )
+
+
+@claim(
+    "aw.proposition-2.finite-sample",
+    "Proposition 2",
+    "For normal variables and more than q + 2 groups, the ratio of the two variances is that "
+    "factor times 1 + O(1/n). That the estimator is unbiased is cited from Lavenberg and Welch, "
+    "and not mechanized.",
+    ALL,
+)
+def proposition_2_finite(e: Experiments) -> None:
+    e.proves(on_correlation.controls_and_induction, "finite")
+    # Y = C + A + B in standard normals, with A antithetic: R^2 = 1/3, rho = -1/3, k = 2 and q = 1.
+    control = "normal_quantile(x2)"
+    response = f"normal_quantile(x1) + {control} + normal_quantile(x3)"
+    design = "join(antithetic(iid(1, 1)), iid(2, 2))"
+    y, c = e.estimates(design, response, control, replicates=48_000).reshape(2, -1, 12)
+    fits = with_own_fits(y, c[:, :, None]).values
+    e.within(
+        "24 times the variance with 12 groups", (2 - 1) * R(10, 9), sample_variance(fits * 24**0.5)
+    )
+    e.needs(
+        "for an integrand that is not monotone",
+        formula("variance", "antithetic(iid(1, 1))", "(x1 - 1/2)^2"),
+        formula("variance", "iid(2, 1)", "(x1 - 1/2)^2"),
+        at_most=True,
+    )
 
 
 @claim(
     "aw.proposition-3.asymptotic",
     "Proposition 3",
-    "Conditioning both the response and the control asymptotically dominates either technique "
-    "alone.",
-    f"{MONOTONE} with the control {CONTROL}, given x1 and x2",
+    "If the conditioned controls have a positive definite covariance matrix, conditioning both "
+    "the response and the controls asymptotically dominates either technique alone.",
+    ALL,
 )
 def proposition_3_asymptotic(e: Experiments) -> None:
+    e.proves(on_conditioning.conditioning_and_controls, "asymptotic")
     z, d = (given(f, 3, 0, 1) for f in (MONOTONE, CONTROL))
     (beta,) = e.beta(ONE, z, d)
     both = e.variance(ONE, f"{z} - ({beta})*({d})")
     e.below("against controls alone", both, _controlled(ONE, MONOTONE, CONTROL))
     e.below("against conditioning alone", both, formula("variance", ONE, z))
+    e.needs(
+        "for a coefficient that does not solve the normal equations",
+        formula("variance", "iid(1, 1)", "x1^3", controls="x1^2", beta=3),
+        formula("variance", "iid(1, 1)", "x1^3"),
+        at_most=True,
+    )
 
 
 @claim(
     "aw.proposition-3.finite-sample",
     "Proposition 3",
-    "For normal variables, fitting q controls pays as soon as n >= q / R^2 + 2.",
-    "all n, q and R^2, given the loss factor (n - 2)/(n - q - 2); a run at n = 12 and q = 2",
+    "For normal variables, a positive definite covariance matrix of the conditioned controls, "
+    "and n > q + 2, conditioning with q controls is no worse than controls alone; and no worse "
+    "than conditioning alone if n >= q / R^2 + 2. That it is unbiased is cited from Lavenberg "
+    "and Welch, and not mechanized.",
+    ALL,
 )
 def proposition_3_finite(e: Experiments) -> None:
+    e.proves(on_conditioning.conditioning_and_controls, "finite")
     q, r2 = sp.symbols("q r2", positive=True)
     # Given the controls, the variance is (1/n + d' S^-1 d) times the residual one, and E[S^-1] =
     # 1/(n - q - 2).
@@ -148,6 +199,12 @@ def proposition_3_finite(e: Experiments) -> None:
         "the variance at n = 12, q = 2, R^2 = 2/3",
         factor.subs({n: 12, q: 2, r2: R(2, 3)}) * R(3, 12),
         sample_variance(fits),
+    )
+    e.needs(
+        "below that size, at n = 5, q = 2 and R^2 = 1/2: the variance ratio",
+        factor.subs({n: 5, q: 2, r2: R(1, 2)}),
+        1,
+        at_most=True,
     )
 
 
@@ -193,30 +250,33 @@ def example_2(e: Experiments) -> None:
 @claim(
     "aw.proposition-4.latin-hypercube",
     "Proposition 4",
-    "A Latin hypercube asymptotically dominates controls that are sums of functions of single "
-    "inputs.",
-    f"all n, for {MONOTONE}",
+    "For a bounded Y, whose inputs are independent and sampled by inversion, a Latin hypercube "
+    "asymptotically dominates controls that are sums of functions of single inputs.",
+    ALL,
 )
 def proposition_4(e: Experiments) -> None:
+    e.proves(on_conditioning.latin_hypercube_against_controls, "alone")
     parameter = _parameter(e, MONOTONE)
     e.below(f"against the control {CONTROL}", parameter, _controlled(ONE, MONOTONE, CONTROL))
     best = " + ".join(given(MONOTONE, 3, j) for j in range(3))
     e.equal("the best additive control only ties", parameter, _controlled(ONE, MONOTONE, best))
-    e.below(
-        "a control that is not additive can win",
-        _controlled(ONE, MONOTONE, "x1*x2 + x1^2*x3 + x2*x3*9/10"),
-        parameter,
-    )
+    rival = _controlled(ONE, MONOTONE, "x1*x2 + x1^2*x3 + x2*x3*9/10")
+    e.needs("against a control that is not additive", parameter, rival, at_most=True)
 
 
 @claim(
     "aw.proposition-5.dominates-all",
     "Proposition 5",
-    "Conditioning with a Latin hypercube asymptotically dominates conditioning with controls, "
-    "and each technique alone.",
-    f"all n, for {MONOTONE} given x1 and x2",
+    "Let Y be bounded, X a subset of the inputs, and the controls sums of functions of single "
+    "inputs, which are independent and sampled by inversion. If E[Y | X] = E[Y | U_j, j in I_X], "
+    "as for Proposition 1, conditioning with a Latin hypercube asymptotically dominates "
+    "conditioning with controls, and each technique alone.",
+    ALL,
+    printed="It dominates them for any conditioning vector that is a subset of the input variates.",
+    severity="substantive",
 )
 def proposition_5(e: Experiments) -> None:
+    e.proves(on_conditioning.latin_hypercube_against_controls, "conditioned")
     z, d = (given(f, 3, 0, 1) for f in (MONOTONE, CONTROL))
     parameter = _parameter(e, z)
     rivals = {
@@ -227,6 +287,21 @@ def proposition_5(e: Experiments) -> None:
     }
     for name, rival in rivals.items():
         e.below(f"against {name}", parameter, rival)
+    # V1 = U1 U2 and V2 = U1 + U2 are dependent variates, as the paper allows; V3 and V4 are
+    # uniform.
+    response, conditioned = "x1 + x2 + x3 + x4", "-2*(1 - x1*x2)/log(x1*x2) + x3 + 1/2"
+    alone = e.variance("lhs(256, 4)", response, run="sampled")
+    both = e.sampled_variance("lhs(256, 4)", conditioned, 1000)
+    e.refutes(
+        "for Y = V2 + V3 + V4, C = V3 + V4 and X = (V1, V3), a Latin hypercube alone has the "
+        "variance parameter 0, and with conditioning it has not",
+        sp.limit(n * formula("variance", "lhs(n, 4)", response), n, sp.oo) == 0
+        and both.value - 5 * both.error > 100 * alone,
+        f"at n = 256, n times the variance is {float(256 * alone):.2g} alone, and "
+        f"{256 * both.value:.2g} with conditioning",
+        by_run=True,
+    )
+    e.needs("without that condition", R(both.value - 5 * both.error), alone, at_most=True)
 
 
 @claim(

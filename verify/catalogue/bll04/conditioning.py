@@ -9,10 +9,12 @@ from numerics.estimators.moments import Sampled, sample_mean
 from numerics.randomness.constants import Array
 from numerics.runs.quadrature import tanh_sinh_moments
 from proofs.functions.separation import coordinate
+from proofs.theorems import conditioning as on_conditioning
+from proofs.theorems import regression as on_regression
 from proofs.variance.conditioning import conditional_expectation
 from proofs.variance.weights import optimal_coefficients
-from verify.catalogue.claim import claim
-from verify.catalogue.experiments import Experiments, R, read
+from verify.catalogue.claim import ALL, claim
+from verify.catalogue.experiments import Experiments, R, formula, read
 from verify.comparing.derivation import derived
 from verify.comparing.exhaustive import precise, run_exhaustively
 from verify.integrands.models import ActivityNetwork
@@ -33,9 +35,10 @@ def given(f: str, s: int, *kept: int) -> str:
     "equations 18-19",
     "With equal weights, the best coefficient of C = Y - X is Cov(Y, C) / Var(C), for the "
     "averages.",
-    "u^2 given whether u < 1/3, under antithetics",
+    ALL,
 )
 def equation_19(e: Experiments) -> None:
+    e.proves(on_regression.one_control, "best")
     # Y here conditions on a function of the point that the mirror does not respect.
     design, x, y = "antithetic(iid(1, 1))", "x1^2", "1/27*(x1 < 1/3) + 13/27*(x1 >= 1/3)"
     c = f"{y} - {x}"
@@ -46,19 +49,31 @@ def equation_19(e: Experiments) -> None:
         coefficients,
         [e.covariance(design, y, c) / e.variance(design, c) / 2] * 2,
     )
+    e.needs(
+        "for a coefficient that does not solve the normal equations",
+        formula("variance", "shift(lattice(3, [1]))", "x1^3", controls="x1^2", beta=3),
+        formula("variance", "shift(lattice(3, [1]))", "x1^3"),
+        at_most=True,
+    )
 
 
 @claim(
     "bll04.section-6.single-point",
     "section 6",
     "For a single point, Y and C = Y - X are uncorrelated, so b* = 0.",
-    "a polynomial, given one and two of three coordinates",
+    ALL,
 )
 def single_point(e: Experiments) -> None:
+    e.proves(on_conditioning.single_point)
     f = "x1^2*x2 + x2*x3^3 + x1*x3"
     for kept in ((0,), (0, 2)):
         y = given(f, 3, *kept)
         e.equal(f"Cov(Y, C) for Y = {y}", e.covariance("iid(1, 3)", y, f"{y} - ({f})"), 0)
+    e.needs(
+        "for a Y that is no conditional expectation of X",
+        formula("covariance", "iid(1, 1)", ["x1", "x1 - (x1^2 + 1/6)*2 + 1/2"]),
+        0,
+    )
 
 
 @claim(
@@ -151,10 +166,11 @@ def example_11_first(e: Experiments) -> None:
 @claim(
     "bll04.proposition-7.no-gain",
     "Proposition 7",
-    "If every point's conditioning reveals the same information, b* = 0.",
-    "a polynomial given x1, under antithetics, a shifted lattice and a shifted net",
+    "If E[X_i | G_j] = E[X_i | G_i] for all i and j, then b* = 0.",
+    ALL,
 )
 def proposition_7(e: Experiments) -> None:
+    e.proves(on_conditioning.difference_control)
     f = "x1^2*x2 + x2^2 + x1^2"
     y = given(f, 2, 0)
     for design in (PAIR, "shift(lattice(5, [1, 2]))", "digital_shift(sobol(2, 2))"):
@@ -163,6 +179,15 @@ def proposition_7(e: Experiments) -> None:
         "where the points reveal different information it is not 0",
         0,
         e.covariance(PAIR, Y, C, run=None),
+    )
+    e.needs(
+        "where they differ, for the covariance of the averages",
+        formula(
+            "covariance",
+            "antithetic(iid(1, 1))",
+            ["1/27*(x1 < 1/3) + 13/27*(x1 >= 1/3)", "1/27*(x1 < 1/3) + 13/27*(x1 >= 1/3) - x1^2"],
+        ),
+        0,
     )
 
 

@@ -1,24 +1,30 @@
 """Sections 3 to 5: Abelian groups, the three conditions, and their combinations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import permutations, product
 from math import prod
+from typing import Any
 
 import numpy as np
 
 from numerics.randomness.constants import Array
+from numerics.runs.pointwise import Chosen
 from proofs.designs.design import Design as Laws
 from proofs.designs.design import Symmetry
 from proofs.designs.shift import Shift
+from proofs.logic.theorem import Theory
 from proofs.point_sets.groups import independent_generators
 from proofs.point_sets.point_set import Lattice
 from proofs.symmetry.abelian import abelian_groups, factor_shift, grid
 from proofs.symmetry.conditions import conditions, cyclic_order
 from proofs.symmetry.recheck import is_transitive, keeps_pair_laws
-from verify.catalogue.claim import claim
-from verify.catalogue.experiments import Experiments, R, read
+from proofs.theorems import conditions as on_conditions
+from proofs.theorems import invariance as on_invariance
+from verify.catalogue.claim import ALL, claim
+from verify.catalogue.experiments import Experiments, R, covariances_at_points, formula_list, read
 from verify.checking.structure import equal_weights
+from verify.reading.designs import as_design
 
 COPY_RULE = "shift(lattice_rule([[1/2, 0], [0, 1/2]]))"
 GROUPS = "every Abelian group up to order 64 (128 if thorough)"
@@ -94,9 +100,11 @@ def are_permutations(e: Experiments) -> None:
     "bll04.lemma-3.one-factor",
     "Lemma 3",
     "Such a permutation adds d to the exponent of one generator, and leaves the others alone.",
-    GROUPS,
+    ALL,
 )
 def lemma_3(e: Experiments) -> None:
+    e.proves(on_conditions.one_factor, "exponents")
+
     def moves_one(invariants: tuple[int, ...], level: int, d: int, move: Array) -> bool:
         columns = (
             grid(invariants).column(j, np.arange(len(move))).astype(int)
@@ -108,15 +116,31 @@ def lemma_3(e: Experiments) -> None:
         )
 
     e.holds("only that exponent moves", all(moves_one(*each) for each in _moves(e)))
+    grid_points = grid((4, 2)).fractions()
+    e.needs(
+        "for a step that is no multiple of m_(l-1): the first exponent, after adding 1 to the "
+        "index",
+        grid_points[1][0],
+        grid_points[0][0],
+    )
+    moved = as_design("lattice_rule([[1/4, 0], [0, 1/2]])").sample()[0]
+    steps = (moved[factor_shift((4, 2), 1, 1)] - moved) % 1
+    e.observed(
+        "on the sampler's points it adds one element to all",
+        len(np.unique(steps, axis=0)) == 1,
+        steps[0],
+    )
 
 
 @claim(
     "bll04.lemma-4.pair-laws",
     "Lemma 4",
     "Under Condition 1 these permutations keep the law of every pair.",
-    GROUPS + ", as shifted lattices",
+    ALL,
 )
 def lemma_4(e: Experiments) -> None:
+    e.proves(on_conditions.one_factor, "exponents")
+    e.proves(on_conditions.factor_shifts)
     e.holds(
         "all pair laws are kept",
         all(keeps_pair_laws(Shift(grid(invariants)), move) for invariants, _, _, move in _moves(e)),
@@ -125,16 +149,20 @@ def lemma_4(e: Experiments) -> None:
         "on points that are no group they are not",
         not keeps_pair_laws(_laws("shift(points([0, 1/4, 1/2]))"), factor_shift((3,), 0, 1)),
     )
+    _needs_a_group(e)
+    e.covariance("shift(lattice_rule([[1/4, 1/4], [0, 1/2]]))", "x1^2*x2", "x1*x2^2")
 
 
 @claim(
     "bll04.proposition-5.equal-weights",
     "Proposition 5",
-    "They also act transitively, so under Condition 1, 2 or 3 equal weights and coefficients are "
-    "optimal.",
-    GROUPS + "; run on Z4 x Z2",
+    "Under Condition 1, 2 or 3, equal weights and equal coefficients are optimal; where (4) is "
+    "nonsingular, no others are.",
+    ALL,
 )
 def proposition_5(e: Experiments) -> None:
+    e.proves(on_invariance.abelian_groups)
+    e.proves(on_conditions.implications)
     groups = list(abelian_groups(e.reach(64, 128)))
     e.holds(
         "SymPy finds each group transitive",
@@ -142,15 +170,21 @@ def proposition_5(e: Experiments) -> None:
         f"{len(groups)} groups",
     )
     _equal_by_solving(e, "shift(lattice_rule([[1/4, 1/4], [0, 1/2]]))")
+    e.needs(
+        "on points that are no group, for the weight of the first of three",
+        formula_list("weights", "shift(points([0, 1/4, 1/2]))", "x1")[0],
+        R(1, 3),
+    )
 
 
 @claim(
     "bll04.lemma-2.implications",
     "Lemma 2",
     "Condition 2 and Condition 3 each imply Condition 1.",
-    "lattices, nets, Latin hypercubes and antithetic pairs of 2 to 8 points",
+    ALL,
 )
 def lemma_2(e: Experiments) -> None:
+    e.proves(on_conditions.implications)
     for design in ("lhs(5, 2)", "rotation(6, 2)", "antithetic(iid(1, 2))"):
         laws = _laws(design)
         size = int(laws.n)
@@ -166,21 +200,66 @@ def lemma_2(e: Experiments) -> None:
             conditions(laws).condition_2
             and all(keeps_pair_laws(laws, move) for move in laws.permutations() or ()),
         )
+    _needs_a_group(e)
+    e.observed("the copy rule's points compose as Condition 2 says", _composes(COPY_RULE))
+
+
+def _composes(design: str) -> bool:
+    """Condition 2 on the real sampler: its points at the shift u_k(w) are those at w, permuted."""
+    sampler = read(design)[0].sampler
+
+    def points(shift: Sequence[Any]) -> list[tuple[Any, ...]]:
+        return list(zip(*sampler.columns(Chosen(shift))))
+
+    first = points([Fraction(k + 2, 23) for k in range(sampler.s)])
+    return all(set(points(point)) == set(first) for point in first)
+
+
+def _is_stationary(laws: Laws) -> bool:
+    size = laws.point_count
+    return keeps_pair_laws(laws, (np.arange(size) + 1) % size)
 
 
 def _example(
-    name: str, place: str, statement: str, design: str, met: tuple[bool | None, ...]
+    name: str,
+    place: str,
+    statement: str,
+    design: str,
+    met: tuple[bool | None, ...],
+    theory: Theory,
+    theorem: str = "",
 ) -> None:
     """``met`` is what the paper says of Conditions 1, 2 and 3; None where it says nothing."""
 
-    @claim(f"bll04.{name}", place, statement, design)
+    @claim(f"bll04.{name}", place, statement, ALL, example=True)
     def body(e: Experiments) -> None:
-        found = conditions(_laws(design))
-        for k, (ours, theirs) in enumerate(zip(found, met), 1):
-            if theirs is not None:
-                e.holds(f"Condition {k} {'holds' if theirs else 'fails'}", ours == theirs)
+        e.proves(theory, theorem)
+        laws = _laws(design)
+        moves = laws.permutations() or []
+        is_group = is_transitive(moves, laws.point_count)
+        e.holds(
+            f"under {design}, translations keep the law of every pair",
+            is_group and all(keeps_pair_laws(laws, move) for move in moves),
+        )
+        if met[1]:
+            e.observed("the sampler's points compose as Condition 2 says", _composes(design))
+        if met[2]:
+            e.holds("the laws of its pairs are stationary", _is_stationary(laws))
+        found = conditions(laws)
+        e.holds("`check` reports that", all(ours for ours, theirs in zip(found, met) if theirs))
         _equal_by_solving(e, design)
         e.covariance(design, "x1^2*x2", "x1*x2^2")
+        _needs_a_group(e)
+
+
+def _needs_a_group(e: Experiments) -> None:
+    e.needs(
+        "on points that are no group, for two neighbouring pairs",
+        *(
+            covariances_at_points("shift(points([0, 1/4, 1/2]))", "x1")[pair]
+            for pair in ((0, 1), (2, 0))
+        ),
+    )
 
 
 _example(
@@ -189,13 +268,16 @@ _example(
     "An antithetic pair meets Conditions 2 and 3.",
     "antithetic(iid(1, 2))",
     (True, True, True),
+    on_conditions.antithetic_pairs,
 )
 _example(
     "example-3.rank-1",
     "Example 3",
-    "A shifted rank-1 lattice meets Conditions 2 and 3.",
+    "A shifted lattice rule meets Condition 2, and one of rank 1 also Condition 3.",
     "shift(lattice(5, [1, 2]))",
     (True, True, True),
+    on_conditions.shifted_groups,
+    "rank 1",
 )
 _example(
     "example-4.rotation",
@@ -203,6 +285,8 @@ _example(
     "Rotation sampling meets Conditions 2 and 3.",
     "rotation(3, 2)",
     (True, True, True),
+    on_conditions.shifted_groups,
+    "rotation",
 )
 _example(
     "example-5.latin-hypercube",
@@ -210,6 +294,7 @@ _example(
     "A Latin hypercube meets Condition 3.",
     "lhs(3, 2)",
     (True, None, True),
+    on_conditions.latin_hypercubes,
 )
 _example(
     "example-6.digital-shift",
@@ -217,6 +302,8 @@ _example(
     "A digitally shifted net meets Condition 1.",
     "digital_shift(sobol(2, 2))",
     (True, None, None),
+    on_conditions.shifted_groups,
+    "condition 1",
 )
 _example(
     "example-7.linear-scramble",
@@ -224,6 +311,8 @@ _example(
     "A linearly scrambled net meets Condition 1.",
     "linear_scramble(sobol(2, 2))",
     (True, None, None),
+    on_conditions.shifted_groups,
+    "linear scramble",
 )
 _example(
     "example-8.nested-scramble",
@@ -231,6 +320,7 @@ _example(
     "A net under the nested scramble meets Condition 1.",
     "owen(sobol(2, 2))",
     (True, None, None),
+    on_conditions.nested_scrambles,
 )
 _example(
     "example-9.copies",
@@ -238,6 +328,8 @@ _example(
     "A lattice shifted by each point of a modified Latin hypercube meets Condition 1.",
     "copies(lattice(3, [1, 2]), modified_lhs(2, 2))",
     (True, None, None),
+    on_conditions.shifted_groups,
+    "copies",
 )
 
 
@@ -265,11 +357,14 @@ def copy_rule(e: Experiments) -> None:
 @claim(
     "bll04.proposition-6.permutations",
     "Proposition 6",
-    "For antithetic pairs of a group design, translations and a swap with inversion keep pair "
-    "laws and act transitively.",
-    "lattices, and nets in bases 2 and 3, of up to 27 points",
+    "Let V meet Condition 2 and W Condition 1, and let each map of V keep the laws of all "
+    "pairs of W or swap them all, as the paper's proof reads its hypothesis. Then the points "
+    "v(w) have permutations that keep the laws of pairs and "
+    "take each point to the first, as Proposition 1 asks.",
+    ALL,
 )
 def proposition_6(e: Experiments) -> None:
+    e.proves(on_conditions.two_designs)
     for inner in (
         "shift(lattice(7, [1, 3]))",
         "shift(lattice_rule([[1/4, 1/4], [0, 1/2]]))",
@@ -293,6 +388,12 @@ def proposition_6(e: Experiments) -> None:
         "without a group inside, equal weights are not optimal",
         len(set(e.weights("antithetic(shift(points([0, 1/8, 1/2])))", "x1^2")[0])) > 1,
     )
+    e.needs(
+        "if W is no group, for the weight of the first of six",
+        formula_list("weights", "antithetic(shift(points([0, 1/8, 1/2])))", "x1^2")[0],
+        R(1, 6),
+    )
+    _equal_by_solving(e, "copies(lattice(2, [1, 1]), shift(lattice(3, [1, 2])))")
 
 
 for _name, _inner in (
@@ -303,10 +404,14 @@ for _name, _inner in (
     @claim(
         f"bll04.example-10.{_name}",
         "Example 10",
-        f"Equal weights and coefficients are optimal for antithetic pairs of a shifted {_name}.",
-        f"antithetic({_inner})",
+        f"The mirror image of a pair of points of a shifted {_name} has the law of that pair "
+        "swapped, so Proposition 6 applies to its antithetic pairs.",
+        ALL,
+        example=True,
     )
     def example_10(e: Experiments, design: str = f"antithetic({_inner})") -> None:
+        e.proves(on_conditions.shifted_groups, "mirrored")
+        _needs_a_group(e)
         e.holds("Proposition 6 applies", conditions(_laws(design)).proposition_6)
         _equal_by_solving(e, design)
 

@@ -10,9 +10,9 @@ import numpy as np
 from numerics.estimators.coefficients import (
     Fit,
     at_coefficients,
-    at_own_coefficients,
     from_replicates,
     least_squares,
+    with_own_fits,
 )
 from numerics.randomness.constants import Array
 from proofs.point_sets import classical
@@ -76,8 +76,7 @@ def _fit(column: str, response: Array, controls: Array) -> Fit:
     if column == "MC":
         pooled = least_squares(response.ravel(), controls.reshape(POINTS, -1))
         return at_coefficients(averages, offsets, pooled)
-    own = np.array([least_squares(*replicate) for replicate in zip(response, controls)])
-    return at_own_coefficients(averages, offsets, own)
+    return with_own_fits(response, controls)
 
 
 def experiment(column: str, seed: int) -> Outcome:

@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from numerics.estimators.coefficients import from_replicates
+from numerics.estimators.coefficients import at_coefficients, from_replicates, with_own_fits
 from numerics.estimators.moments import Sampled, sample_mean
+from proofs.theorems import aliasing as on_aliasing
+from proofs.theorems import examples as on_examples
+from proofs.theorems import regression as on_regression
 from verify.catalogue.claim import ALL, claim
-from verify.catalogue.experiments import Experiments, R, formula, n
+from verify.catalogue.experiments import Experiments, R, formula, formula_list, n
 from verify.estimation.estimator import estimate
 from verify.reading.designs import as_design
 
@@ -33,37 +36,48 @@ def fitted(
     "hlo05.equation-9.unbiased",
     "equation 9",
     "With uniform points the controlled estimate is unbiased for every fixed coefficient.",
-    "all n, with three coefficients",
+    ALL,
 )
 def unbiased(e: Experiments) -> None:
+    e.proves(on_regression.weighted_estimator, "equal weights")
     for beta in ("0", "7/3", "-5"):
         e.equal(
             f"beta = {beta}", e.mean(RULE, f"x1^3 - ({beta})*(x1^2 - 1/3)", sizes=(3,)), R(1, 4)
         )
+    e.needs(
+        "at points that are not uniform", formula("mean", "centered_lhs(2, 1)", "x1^2"), R(1, 3)
+    )
 
 
 @claim(
     "hlo05.equation-11.monte-carlo",
     "equations 10-11",
     "Under Monte Carlo the best coefficients solve the normal equations of f on h, whatever n is.",
-    "all n, for x1^4 with the controls x1 and x1^2",
+    ALL,
 )
 def monte_carlo(e: Experiments) -> None:
+    e.proves(on_regression.monte_carlo_controls)
     x = sp.Symbol("x")
     h = sp.Matrix([x - R(1, 2), x**2 - R(1, 3)])
     stated = (h * h.T).integrate((x, 0, 1)).solve((h * x**4).integrate((x, 0, 1)))
     e.equal("the coefficients", e.beta("iid(n, 1)", "x1^4", "x1", "x1^2", sizes=(2,)), list(stated))
+    e.needs(
+        "for dependent points",
+        formula_list("beta", "stratified(4, 1)", "x1^3", controls="x1")[0],
+        formula_list("beta", "iid(1, 1)", "x1^3", controls="x1")[0],
+    )
 
 
 @claim(
     "hlo05.equation-13.error",
     "equation 13",
     "Estimating the coefficient changes the estimate by -(beta_hat - beta)^T (H_hat - theta).",
-    "all values, for one control",
+    ALL,
     printed="The change is +(beta_hat - beta)^T (H_hat - theta).",
     severity="slip",
 )
 def equation_13(e: Experiments) -> None:
+    e.proves(on_regression.controls, "change")
     average, offset, beta, fit = sp.symbols("I_hat d beta beta_hat")
     change = (average - fit * offset) - (average - beta * offset)
     e.equal("by equation 9, with d = H_hat - theta", change, -(fit - beta) * offset)
@@ -92,21 +106,22 @@ def small_bias(e: Experiments) -> None:
     # To first order the bias is -E[residual (h - theta)^2] / (n Var h).
     (beta,) = e.beta("iid(1, 1)", "x1^2", "x1")
     constant = -12 * formula("mean", "iid(1, 1)", f"(x1^2 - 1/3 - {beta}*(x1 - 1/2))*(x1 - 1/2)^2")
-    x = as_design("iid(200, 1)").sample(20_000, seed=e.seed())[:, :, 0]
-    centred = x - x.mean(axis=1, keepdims=True)
-    changes = (float(beta) - (centred * x**2).sum(axis=1) / (centred**2).sum(axis=1)) * (
-        x.mean(axis=1) - 0.5
-    )
+    x = as_design("iid(200, 1)").sample(8000, seed=e.seed())
+    response, offsets = x[:, :, 0] ** 2, x - 0.5
+    fixed = at_coefficients(response.mean(axis=1), offsets.mean(axis=1), np.array([float(beta)]))
+    changes = with_own_fits(response, offsets).values - fixed.values
     e.within("n times the bias", constant, sample_mean(200 * changes))
 
 
 @claim(
     "hlo05.section-3.quadratic-loss",
     "section 3, last paragraph",
-    "A wrong coefficient costs (beta - best)^2 Var(H).",
-    "all n, for x1^3 with the control x1^2, at three coefficients",
+    "A wrong coefficient costs the variance of (beta - best)^T H, which is quadratic in its "
+    "error. The paper's consequence, that a fitted one costs a share O_p(1/n), is not mechanized.",
+    ALL,
 )
 def quadratic_loss(e: Experiments) -> None:
+    e.proves(on_regression.controls, "best")
     for design in ("iid(n, 1)", RULE):
         best, least, own = (
             e.beta(design, "x1^3", "x1^2", run=False)[0],
@@ -119,16 +134,23 @@ def quadratic_loss(e: Experiments) -> None:
                 e.variance(design, f"x1^3 - {beta}*x1^2", sizes=(2,)),
                 least + (beta - best) ** 2 * own,
             )
+    e.needs(
+        "for a coefficient that does not solve the normal equations",
+        formula("variance", "shift(lattice(3, [1]))", "x1^3", controls="x1^2", beta=3),
+        formula("variance", "shift(lattice(3, [1]))", "x1^3"),
+        at_most=True,
+    )
 
 
 @claim(
     "hlo05.equation-15.rqmc",
     "equations 14-15",
-    "Under RQMC the best coefficients regress the average of f on the averages of h; they depend "
-    "on n, and at n = 1 are Monte Carlo's.",
-    "all n on a lattice; scrambled Sobol' points with two controls",
+    "Under RQMC the best coefficients regress the average of f on the averages of h, and they "
+    "are never worse than no control.",
+    ALL,
 )
 def equation_15(e: Experiments) -> None:
+    e.proves(on_regression.controls, "best")
     (beta,) = e.beta(RULE, "x1^3", "x1^2")
     e.equal(
         "the coefficient",
@@ -138,6 +160,12 @@ def equation_15(e: Experiments) -> None:
     e.equal("at n = 1", beta.subs(n, 1), e.beta("iid(1, 1)", "x1^3", "x1^2")[0])
     e.holds("it depends on n", beta.has(n))
     e.beta("owen(sobol(2, 2))", "x1^2*x2^2", "x1*x2", "x1")
+    e.needs(
+        "for a coefficient that does not solve the normal equations",
+        formula("variance", "shift(lattice(3, [1]))", "x1^3", controls="x1^2", beta=3),
+        formula("variance", "shift(lattice(3, [1]))", "x1^3"),
+        at_most=True,
+    )
 
 
 @claim(
@@ -145,9 +173,10 @@ def equation_15(e: Experiments) -> None:
     "section 4",
     "Parts of f and h that the design integrates exactly do not affect the coefficient, and a "
     "control with no variance is redundant.",
-    "steps that four strata integrate exactly",
+    ALL,
 )
 def good_parts(e: Experiments) -> None:
+    e.proves(on_regression.controls, "good parts")
     design = "stratified(4, 1)"
     plain = e.beta(design, "x1^3", "x1^2")
     e.equal(
@@ -159,6 +188,11 @@ def good_parts(e: Experiments) -> None:
         "with a step as a second control",
         e.beta(design, "x1^3", "x1^2", "x1 < 1/2", run=False),
         [*plain, 0],
+    )
+    e.needs(
+        "for a step that the strata do not fit",
+        formula_list("beta", design, "x1^3 + (x1 < 1/3)", controls="x1^2")[0],
+        plain[0],
     )
 
 
@@ -203,11 +237,13 @@ def _sawtooth_variances() -> tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]:
 @claim(
     "hlo05.section-4-1.monte-carlo",
     "section 4.1",
-    "For the sawtooth with the control x, Monte Carlo's coefficient is 1 - 2/M^2, and leaves 4 "
-    "sigma^2 (M^-2 - M^-4): a factor of 625.25 at M = 50.",
+    "For the sawtooth with a whole number M of teeth and the control x, Monte Carlo's "
+    "coefficient is 1 - 2/M^2, and leaves 4 sigma^2 (M^-2 - M^-4): a factor of 625.25 at M = 50.",
     ALL,
+    example=True,
 )
 def sawtooth_monte_carlo(e: Experiments) -> None:
+    e.proves(on_examples.sawtooth, "monte carlo")
     beta, total, left, _ = _sawtooth_variances()
     e.equal(
         "the coefficient and the variance",
@@ -225,8 +261,10 @@ def sawtooth_monte_carlo(e: Experiments) -> None:
     "section 4.1",
     "With M strata the sawtooth has the variance 1/(12 M^3), and the coefficient -1 removes it.",
     ALL,
+    example=True,
 )
 def sawtooth_stratified(e: Experiments) -> None:
+    e.proves(on_examples.sawtooth, "strata")
     stratified, beta = _sawtooth_variances()[3], sp.Symbol("beta")
     e.equal(
         "the variance at 0 and at -1",
@@ -251,8 +289,10 @@ def sawtooth_stratified(e: Experiments) -> None:
     ALL,
     printed="It approximately doubles the variance.",
     severity="substantive",
+    example=True,
 )
 def sawtooth_harm(e: Experiments) -> None:
+    e.proves(on_examples.sawtooth, "harm")
     usual, _, _, stratified = _sawtooth_variances()
     factor = stratified.subs(sp.Symbol("beta"), usual) * 12 * M**3
     e.equal("the factor", factor, (2 - 2 / M**2) ** 2)
@@ -268,9 +308,10 @@ def sawtooth_harm(e: Experiments) -> None:
     "equations 16-18",
     "The replicate coefficient and estimate are the slope and, at the known mean, the value of "
     "the least-squares line.",
-    "generic values of four replicates, with one control",
+    ALL,
 )
 def least_squares(e: Experiments) -> None:
+    e.proves(on_regression.least_squares)
     y = sp.symbols("I:4")
     h = sp.symbols("H:4")
     a, b, theta = sp.symbols("a b theta")
@@ -290,6 +331,11 @@ def least_squares(e: Experiments) -> None:
         value.subs(numbers),
         from_replicates(data[0], data[1:].T - 0.5).estimate,
         12,
+    )
+    e.needs(
+        "at another slope, for the gradient of (18)",
+        squares.diff(b).subs({a: value - beta * theta, b: beta + 1}).subs(numbers),
+        0,
     )
 
 
@@ -358,13 +404,23 @@ def internal_replication(e: Experiments) -> None:
 @claim(
     "hlo05.equation-19.aliased-parts",
     "equation 19",
-    "On a shifted lattice the best coefficient regresses the aliased part of f on that of h.",
-    "trigonometric polynomials on 4 points",
+    "On a shifted lattice the best coefficient regresses the aliased part of f on that of h. The "
+    "proof is for finite Fourier sums, which are dense in L2, where both covariances are "
+    "continuous.",
+    ALL,
 )
 def aliased_parts(e: Experiments) -> None:
+    e.proves(on_aliasing.aliased_parts)
+    e.proves(on_regression.controls, "best")
     f, h = "3*cos(8*pi*x1) + sin(16*pi*x1)", "cos(8*pi*x1) + 2*sin(16*pi*x1)"
     found = e.beta("shift(lattice(4, [1]))", f"{f} + 9*cos(2*pi*x1)", f"{h} - 5*cos(2*pi*x1)")
     e.equal("the coefficient", found, e.beta("iid(1, 1)", f, h, run=False))
+    e.needs(
+        "on points that are no lattice",
+        formula("variance", "shift(points([0, 1/4]))", "cos(2*pi*x1)")
+        * (R(1, 2) - formula("variance", "shift(points([0, 1/4]))", "cos(2*pi*x1)")),
+        0,
+    )
 
 
 @claim(

@@ -6,6 +6,8 @@ import sympy as sp
 from numerics.estimators.coefficients import likelihood_means
 from numerics.estimators.moments import Sampled, sample_variance
 from numerics.randomness.constants import Array
+from proofs.theorems import importance as on_importance
+from proofs.theorems import regression as on_regression
 from verify.catalogue.claim import ALL, claim
 from verify.catalogue.experiments import Experiments, R, formula
 from verify.catalogue.hlo05.coefficients import fitted, sawtooth
@@ -61,11 +63,12 @@ def smaller_size(e: Experiments) -> None:
 @claim(
     "hlo05.lecuyer.per-stratum",
     "L'Ecuyer's comment, on stratification",
-    "A coefficient for each stratum does better than one for all, and is the regression within "
-    "that stratum.",
-    "x1^3 with the control x1, in two halves",
+    "With a coefficient for each stratum, the regression within it, the variance is no more "
+    "than with any one coefficient for all.",
+    ALL,
 )
 def per_stratum(e: Experiments) -> None:
+    e.proves(on_regression.strata, "own coefficients")
     design, controls = "stratified(2, 1)", ["(x1 < 1/2)*(x1 - 1/4)", "(x1 >= 1/2)*(x1 - 3/4)"]
     betas = e.beta(design, "x1^3", *controls)
     e.equal(
@@ -82,6 +85,12 @@ def per_stratum(e: Experiments) -> None:
         "the first, as `estimate` fits it",
         betas[0],
         fitted(e, design, "x1^3", "x1", strata=2, replicates=4000),
+    )
+    e.needs(
+        "for a coefficient that does not solve the normal equations",
+        formula("variance", "stratified(2, 1)", "x1^3", controls="x1^2", beta=3),
+        formula("variance", "stratified(2, 1)", "x1^3"),
+        at_most=True,
     )
 
 
@@ -113,11 +122,12 @@ def several_means(e: Experiments) -> None:
 @claim(
     "hlo05.meng.lemma-1",
     "Meng's comment, Lemma 1",
-    "A wrong coefficient is worse than none exactly when it has the wrong sign or is more than "
-    "twice the best.",
+    "If the best coefficient is not 0, a wrong one is worse than none exactly when it has the "
+    "wrong sign or is more than twice as large.",
     ALL,
 )
 def meng_lemma(e: Experiments) -> None:
+    e.proves(on_regression.one_control, "harm")
     total, own, best, ratio = sp.symbols("total own best ratio", positive=True)
     change = (total - 2 * ratio * best * (best * own) + (ratio * best) ** 2 * own) - total
     e.equal(
@@ -139,16 +149,22 @@ def meng_lemma(e: Experiments) -> None:
         ]
         == "harms",
     )
+    e.needs(
+        "if the control is useless already, so that the best coefficient is 0",
+        formula("variance", ONE, "(x1 - 1/2)^2", controls="x1", beta=1),
+        formula("variance", ONE, "(x1 - 1/2)^2"),
+    )
 
 
 @claim(
     "hlo05.meng.equation-2-7",
     "Meng's comment, equation 2.7",
-    "Averaging the importance ratio over a reflection keeps it unbiased and never raises its "
-    "variance.",
-    "q1 = x^2 and the density q2 = 1/2 + x on (0, 1), reflected about 1/2",
+    "If a reflection keeps the measure and the support of q2, averaging the importance ratio "
+    "over it keeps it unbiased and never raises its variance.",
+    ALL,
 )
 def rao_blackwell(e: Experiments) -> None:
+    e.proves(on_importance.importance_ratios, "reflection")
     plain, averaged = "x1^2/(1/2 + x1)", "(x1^2 + (1 - x1)^2)/2"
     e.equal("the mean", e.mean(ONE, f"{averaged}*(1/2 + x1)"), R(1, 3))
     squares = [reference("mean", ONE, f"({r})^2*(1/2 + x1)").value for r in (averaged, plain)]
@@ -161,16 +177,23 @@ def rao_blackwell(e: Experiments) -> None:
         0
     ]
     e.within("its variance, with draws from q2", squares[0].exact - R(1, 9), sample_variance(draws))
+    e.needs(
+        "for x -> x/2, which does not keep the measure: the mean",
+        formula("mean", ONE, "(x1^2 + (x1/2)^2)/2"),
+        R(1, 3),
+    )
 
 
 @claim(
     "hlo05.meng.likelihood",
     "Meng's comment, equations 2.16-2.18",
-    "The likelihood weights 1/(n (1 + lambda g)) are positive, add up to 1 and give the control "
-    "its known mean, so a positive integrand has a positive estimate.",
-    "two generic points; 20 real ones",
+    "If lambda solves its equation and keeps each q + lambda g positive, the likelihood weights "
+    "1/(n (q + lambda g)) give the density and the control their known integrals; and an "
+    "integrand that is not negative has no negative estimate.",
+    ALL,
 )
 def likelihood(e: Experiments) -> None:
+    e.proves(on_importance.likelihood, "weights")
     a, b = sp.symbols("a b", positive=True)
     multiplier = sp.solve(
         a / (1 + sp.Symbol("t") * a) - b / (1 - sp.Symbol("t") * b), sp.Symbol("t")
@@ -186,6 +209,9 @@ def likelihood(e: Experiments) -> None:
     e.observed(
         "all weights are positive, and so is the estimate of a rare event",
         (1 + found * (x - 0.5)).min() > 0 and means[2] > 0,
+    )
+    e.needs(
+        "for a multiplier that does not solve 2.16, such as 0 at a = 1 and b = 2", (R(1) - 2) / 2, 0
     )
 
 
@@ -245,3 +271,94 @@ def post_stratification(e: Experiments) -> None:
         formula("variance", ONE, "x1^3", controls=["x1 < 1/3", "x1", "(x1 < 1/3)*x1"]),
         separate,
     )
+
+
+@claim(
+    "hlo05.lecuyer.allocation",
+    "L'Ecuyer's comment, on stratification",
+    "If runs need not be whole, the best allocation gives each stratum runs in proportion to its "
+    "probability times the positive standard deviation of what is averaged there: with a "
+    "control, the residual.",
+    ALL,
+)
+def allocation(e: Experiments) -> None:
+    e.proves(on_regression.strata, "allocation")
+    # Two halves, in which f has the slopes 1 and 3; x1 to x4 are four runs.
+    best = e.variance("iid(1, 4)", "x1/4 + (x2 + x3 + x4)/4")
+    e.equal("one run and three", best, (R(1, 4) + R(3, 4)) ** 2 / 12 / 4)
+    e.needs(
+        "with two runs each",
+        formula("variance", "iid(1, 4)", "(x1 + x2)/8 + 3*(x3 + x4)/8"),
+        best,
+        at_most=True,
+    )
+
+
+@claim(
+    "hlo05.meng.equation-2-1",
+    "Meng's comment, equations 2.1-2.2",
+    "On the support of the trial density q2, which must hold that of q1, the importance ratio "
+    "q1/q2 has the mean c1/c2.",
+    ALL,
+)
+def importance_identity(e: Experiments) -> None:
+    e.proves(on_importance.importance_ratios, "identity")
+    # sqrt(x1) has the density 2 x; q1 = x^3 and q2 = x.
+    e.equal(
+        "for q1 = x^3 and q2 = x",
+        e.mean(ONE, "x1"),
+        formula("mean", ONE, "x1^3") / formula("mean", ONE, "x1"),
+    )
+    e.needs(
+        "if q2 is 0 on half the domain",
+        formula("mean", ONE, "(x1/2)^3"),
+        formula("mean", ONE, "x1^3") / R(1, 2),
+    )
+
+
+@claim(
+    "hlo05.meng.maximum-likelihood",
+    "Meng's comment, equations 2.6 and 2.9-2.17",
+    "A multiplier that solves the equation for lambda, and keeps each q + lambda g positive, "
+    "gives the masses of largest likelihood among all that meet the constraint. With no control "
+    "they are 1/(n q2), which gives importance sampling.",
+    "the instance shown; all samples, given such a multiplier",
+    gap="that the multiplier exists just under condition (A), and that the maximum is unique",
+)
+def maximum_likelihood(e: Experiments) -> None:
+    e.proves(on_importance.likelihood, "maximum")
+    g = np.array([-0.4, -0.1, 0.3])
+    masses, _ = likelihood_means(lambda: [(np.eye(3), g[None])], 1)
+    # The one direction that keeps the sum and the control's mean.
+    direction = np.cross(np.ones(3), g)
+    rivals = [np.log(masses + step * direction).sum() for step in (-0.01, 0.01)]
+    e.observed(
+        "on three points, moving within the constraint lowers the likelihood",
+        max(rivals) < np.log(masses).sum(),
+        masses,
+    )
+    e.needs(
+        "against masses that ignore the constraint: their likelihood",
+        R(1, 27),
+        R(float(masses.prod())),
+        at_most=True,
+    )
+
+
+@claim(
+    "hlo05.rejoinder.difference-of-means",
+    "the rejoinder",
+    "If Y = Z + theta, the difference of the two averages has no variance, while putting the known "
+    "mean of Z in place of its average leaves all of Z's.",
+    ALL,
+    example=True,
+)
+def difference_of_means(e: Experiments) -> None:
+    e.proves(on_regression.known_mean)
+    design = "iid(2, 2)"
+    e.equal(
+        "with the known mean",
+        e.variance(design, "(x1^2 + 5) - 1/3"),
+        formula("variance", design, "x1^2"),
+    )
+    e.needs("if Y and Z are independent", formula("variance", design, "(x2^2 + 5) - x1^2"), 0)

@@ -1,13 +1,17 @@
 """Sections 6 and 7: limits of the best coefficient, and controls that a design makes useless."""
 
+from itertools import pairwise
+
 import sympy as sp
 
 from numerics.estimators.moments import Sampled
 from proofs.arithmetic.values import derive
+from proofs.theorems import examples as on_examples
+from proofs.theorems import stratification as on_stratification
 from proofs.variance.limits import Form, gradient_form, mixed_form
-from verify.catalogue.claim import claim
+from verify.catalogue.claim import ALL, claim
 from verify.catalogue.evidence import exact_form
-from verify.catalogue.experiments import Experiments, R, formula, late_forms, n, read
+from verify.catalogue.experiments import Experiments, R, formula, formula_list, late_forms, n, read
 from verify.catalogue.hlo05.coefficients import RULE, fitted
 from verify.references.reference import reference
 
@@ -28,11 +32,13 @@ def limit_of(design: str, f: str, *controls: str) -> list[sp.Expr]:
 
 @claim(
     "hlo05.equation-21.stratified-variance",
-    "equations 21 and 23",
-    "With n strata, n^3 times the variance tends to the integral of g'^2 over 12.",
-    "all n, for x1^4 - x1 and for a function with a kink in its slope",
+    "equation 21",
+    "With n strata and a Lipschitz g', the variance is the integral of g'^2 over 12 n^3, plus "
+    "O(n^(-3 - Delta)).",
+    ALL,
 )
 def equation_21(e: Experiments) -> None:
+    e.proves(on_stratification.strata_on_a_line, "variance")
     for g in ("x1^4 - x1", "max(x1 - 1/2, 0)^2"):
         variance = e.variance(STRATA, g)
         forms = late_forms(variance)
@@ -46,22 +52,65 @@ def equation_21(e: Experiments) -> None:
         formula("variance", STRATA, "x1 > 1/2").subs(sp.Mod(n, 2), 1),
         1 / (4 * n**2),
     )
+    e.needs(
+        "for a step: n^3 times the variance at n = 101, against a constant",
+        101**3 * formula("variance", "stratified(101, 1)", "x1 > 1/2"),
+        1,
+        at_most=True,
+    )
+
+
+@claim(
+    "hlo05.equation-23.remainder",
+    "equation 23",
+    "With controls, the remainder of equation 21 is (1 + sum |beta_j|)^2 O(n^(-3 - Delta)), with "
+    "a constant free of beta. Lemma 1 is unaffected.",
+    ALL,
+    printed="The factor is 1 + sum |beta_j|, with no square.",
+    severity="slip",
+)
+def equation_23(e: Experiments) -> None:
+    e.proves(on_stratification.strata_on_a_line, "remainder")
+    size = 3
+    rests = [
+        e.variance(f"stratified({size}, 1)", f"-{beta}*x1^2") - R(4 * beta**2, 3 * 12 * size**3)
+        for beta in (10, 1000)
+    ]
+    e.refutes(
+        "for f = 0 and the control x1^2, the remainder grows as beta^2",
+        rests[1] == 100**2 * rests[0] != 0,
+        f"at n = {size} it is {rests[0]} for beta = 10, and {rests[1]} for beta = 1000",
+    )
 
 
 @claim(
     "hlo05.lemma-1.stratified-limit",
     "Lemma 1, equation 22",
-    "Under stratification the best coefficients tend to those of the regression of f' on h', "
-    "with no intercept.",
-    "all n, for x1^4 with the controls x1^2 and x1^3, and for x1^3 with x1^2",
+    "If the derivatives are Lipschitz and those of the controls have full rank, the best "
+    "coefficients under stratification tend to those of the regression of f' on h', with no "
+    "intercept.",
+    ALL,
 )
 def lemma_1(e: Experiments) -> None:
+    e.proves(on_stratification.strata_on_a_line, "coefficient")
     for f, controls in (("x1^4", ("x1^2", "x1^3")), ("x1^3", ("x1^2",))):
         e.equal(
             f"the limit for {f}",
             [sp.limit(b, n, sp.oo) for b in e.beta(STRATA, f, *controls)],
             limit_of(STRATA, f, *controls),
         )
+    e.needs(
+        "if both functions jump within a stratum, at n = 1001: the distance to the regression of "
+        "the slopes",
+        abs(
+            formula_list(
+                "beta", "stratified(1001, 1)", "x1 + 3*(x1 > 1/2)", controls="x1 + (x1 > 1/2)"
+            )[0]
+            - 1
+        ),
+        R(1, 2),
+        at_most=True,
+    )
 
 
 @claim(
@@ -96,15 +145,23 @@ def gradient_estimate(e: Experiments) -> None:
 @claim(
     "hlo05.section-6.linear-control",
     "section 6.1",
-    "For the control x the limit is f(1) - f(0), and leaves Var(f') / (12 n^3).",
-    "all n, for x1^4 + x1",
+    "If f' is Lipschitz, the limit for the control x is f(1) - f(0), and leaves Var(f') / (12 "
+    "n^3).",
+    ALL,
 )
 def linear_control(e: Experiments) -> None:
+    e.proves(on_stratification.strata_on_a_line, "linear control")
     e.equal("the limit", sp.limit(e.beta(STRATA, "x1^4 + x1", "x1")[0], n, sp.oo), 2)
     e.equal(
         "n^3 times the variance tends to",
         sp.limit(n**3 * e.variance(STRATA, "x1^4 - x1"), n, sp.oo),
         formula("variance", "iid(1, 1)", "4*x1^3 + 1") / 12,
+    )
+    e.needs(
+        "for a step: n^3 times the variance at n = 101, against a constant",
+        101**3 * formula("variance", "stratified(101, 1)", "x1 > 1/2"),
+        1,
+        at_most=True,
     )
 
 
@@ -135,11 +192,13 @@ def lattice_limit(e: Experiments) -> None:
 @claim(
     "hlo05.equation-25.cubic-strata",
     "equations 25-26",
-    "With n = m^s cubes, n^(1 + 2/s) times the variance tends to the integral of the squared "
-    "gradient over 12, and the coefficient to the regression of gradients.",
-    "all m, for x1^2*x2 with the control x1*x2",
+    "With n = m^s cubes and two continuous derivatives, n^(1 + 2/s) times the variance tends to "
+    "the integral of the squared gradient over 12. If the controls' gradients have full rank, "
+    "the coefficient tends to the regression of gradients.",
+    ALL,
 )
 def cubic_strata(e: Experiments) -> None:
+    e.proves(on_stratification.cubic_strata)
     design, f = "stratified(n, 2)", "x1^2*x2"
     e.equal(
         "the variance's constant",
@@ -150,6 +209,12 @@ def cubic_strata(e: Experiments) -> None:
         "the coefficient",
         sp.limit(e.beta(design, f, "x1*x2", sizes=(2,))[0], n, sp.oo),
         limit_of(design, f, "x1*x2")[0],
+    )
+    e.needs(
+        "for a step: n^3 times the variance at n = 101, against a constant",
+        101**3 * formula("variance", "stratified(101, 1)", "x1 > 1/2"),
+        1,
+        at_most=True,
     )
 
 
@@ -168,12 +233,10 @@ def cubic_strata(e: Experiments) -> None:
     severity="substantive",
 )
 def net_variance(e: Experiments) -> None:
-    b, m = sp.symbols("b m", positive=True)
-    # Level k holds (k + 1) b^(-2k) of this unit. Level m - 1 has the gain b/(b - 1), finer ones 1,
-    # coarser ones 0.
-    unit, x = ((b**2 - 1) / (12 * b**2)) ** 2, sp.Symbol("x")
-    finer = sp.simplify(sp.diff(x ** (m + 1) / (1 - x), x) / x**m).subs(x, b**-2)
-    scaled = sp.factor(unit * (m * b**3 / (b - 1) + finer))
+    b, m = sp.symbols("b m")
+    scaled = sp.factor(
+        b ** (3 * m) * formula("variance", "owen(faure(b, m, 2))", "(x1 - 1/2)*(x2 - 1/2)")
+    )
     e.equal(
         "n^3 times the variance grows with each digit by",
         scaled.diff(m),
@@ -214,7 +277,7 @@ def net_variance(e: Experiments) -> None:
     "equation 30",
     "For nets, the regression of mixed derivatives is the limit; it is approached only as 1/log "
     "n. For a product control it is the mean mixed derivative of f.",
-    "x1^2*x2^2 with the control (x1 - 1/2)(x2 - 1/2) and with x1^2*x2, up to n = 2^14",
+    "all m, for x1^3*x2^2 with the control x1^2*x2; and x1^2*x2^2 with a product",
 )
 def net_limit(e: Experiments) -> None:
     f, h = "x1^2*x2^2", "x1^2*x2"
@@ -225,17 +288,20 @@ def net_limit(e: Experiments) -> None:
     )
     f = "x1^3*x2^2"
 
-    def step(g: str) -> sp.Expr:
-        below, above = (
-            8**k * formula("covariance", f"owen(sobol({k}, 2))", [g, h]) for k in (13, 14)
-        )
-        return above - below
-
     (limit,) = limit_of("owen(sobol(2, 2))", f, h)
+    (beta,) = formula_list("beta", "owen(sobol(m, 2))", f, controls=h)
+    m = sp.Symbol("m")
+    # As m grows, the powers of 1/n vanish long before 1/m does.
+    size = sp.Symbol("N", positive=True)
+    slow = sp.limit(
+        beta.xreplace({x: size ** (x.exp / m) for x in beta.atoms(sp.Pow) if x.exp.has(m)}),
+        size,
+        sp.oo,
+    )
+    e.equal("the limit of the formula in m", sp.limit(slow, m, sp.oo), limit)
     e.holds(
-        "the parts of the covariances that grow with log n have that ratio",
-        abs(step(f) / step(h) - limit) < R(1, 10**5),
-        f"{float(step(f) / step(h)):.7f} against {limit}",
+        "m times the distance to it has a limit that is not 0",
+        sp.limit(m * (slow - limit), m, sp.oo) != 0,
     )
     e.beta("owen(sobol(2, 2))", f, h)
 
@@ -259,17 +325,20 @@ def latin_hypercube(e: Experiments) -> None:
     "section 7",
     "If a control has its overall mean within every stratum, the stratified and the Monte Carlo "
     "coefficients agree.",
-    "four strata",
+    ALL,
 )
 def within_strata(e: Experiments) -> None:
+    e.proves(on_stratification.balanced_controls)
     h = "4*x1 - floor(4*x1)"
     e.equal(
         "the coefficients", e.beta("stratified(4, 1)", "x1^3", h), e.beta("iid(4, 1)", "x1^3", h)
     )
-    e.holds(
-        "for the control x1 they differ",
-        e.beta("stratified(4, 1)", "x1^3", "x1", run=False)
-        != e.beta("iid(4, 1)", "x1^3", "x1", run=False),
+    e.needs(
+        "for the control x1",
+        *(
+            formula_list("beta", d, "x1^3", controls="x1")[0]
+            for d in ("stratified(4, 1)", "iid(4, 1)")
+        ),
     )
 
 
@@ -313,3 +382,56 @@ def high_order(e: Experiments) -> None:
         [f"{float(r):.3g}" for r in ratios],
     )
     e.variance("owen(faure(5, 2, 5))", f, run="sampled")
+
+
+@claim(
+    "hlo05.equation-29.product",
+    "equation 29",
+    "On a scrambled (0, m, 2)-net in base b, (x1 - 1/2)(x2 - 1/2) has the variance "
+    "(m (b^2 - 1)(b^2 + b + 1) + b^2) / (144 b^2 n^3).",
+    ALL,
+    ours=True,
+    example=True,
+)
+def net_product(e: Experiments) -> None:
+    e.proves(on_examples.scrambled_product)
+    b, m = sp.symbols("b m", positive=True, integer=True)
+    stated = (m * (b**2 - 1) * (b**2 + b + 1) + b**2) / (144 * b ** (3 * m + 2))
+    f = "(x1 - 1/2)*(x2 - 1/2)"
+    e.equal("the engine's formula", e.variance("owen(faure(b, m, 2))", f), stated)
+    e.needs(
+        "under a digital shift",
+        formula("variance", "digital_shift(sobol(3, 2))", f),
+        stated.subs({b: 2, m: 3}),
+    )
+
+
+@claim(
+    "hlo05.equation-29.more-dimensions",
+    "equation 29",
+    "In s dimensions, and on lambda b^m points, the variance has the order (log n)^(s-1) / n^3.",
+    "all m for a product in 3 and 4 dimensions; 2 * 3^m points up to m = 6",
+    gap="the bound for a general smooth f (Owen 1997)",
+)
+def net_rates(e: Experiments) -> None:
+    f = "prod(x[j] - 1/2, j, 1, s)"
+    for b, s in ((3, 3), (5, 4)):
+        leading = reference("variance", f"owen(faure({b}, m, {s}))", f).details["leading_term"]
+        e.equal(
+            f"the powers of n and of log n, for s = {s}",
+            [leading["power"], leading["log_power"]],
+            [-3, s - 1],
+        )
+        e.show("the constant", leading["constant"])
+    sizes = {m: 2 * 3**m for m in range(3, 7)}
+    scaled = [
+        size**3 * formula("variance", f"owen(head(faure(3, {m + 1}, 2), {size}))", f)
+        for m, size in sizes.items()
+    ]
+    steps = {b - a for a, b in pairwise(scaled)}
+    e.holds(
+        "for lambda = 2, n^3 times the variance grows linearly in m",
+        len(steps) == 1 and min(steps) > 0,
+        steps,
+    )
+    e.variance("owen(head(faure(3, 3, 2), 18))", f, run="sampled")

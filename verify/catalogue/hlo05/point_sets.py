@@ -7,13 +7,17 @@ import numpy as np
 import sympy as sp
 
 from numerics.diagnostics.structure import box_labels, box_shapes, cells_of, is_unbalanced
+from numerics.randomness.constants import Array
 from proofs.merit.star_discrepancy import star_discrepancy
+from proofs.theorems import aliasing as on_aliasing
+from proofs.theorems import discrepancy as on_discrepancy
 from proofs.variance.gains import optimal_net_gain
-from verify.catalogue.claim import claim
+from verify.catalogue.claim import ALL, claim
 from verify.catalogue.experiments import Experiments, R, fixed_points, formula
 from verify.designs.lattices import lattice
 from verify.designs.listed import points
 from verify.reading.designs import as_design
+from verify.references.reference import reference
 
 
 def _counts(
@@ -28,6 +32,17 @@ def _counts(
         np.bincount(box_labels(cells, base, depth, shape)[0], minlength=base**strength).tolist()
         for shape in box_shapes(x.shape[2], strength)
     ]
+
+
+def _coarse_gains_vanish(e: Experiments, net: str, strength: int) -> None:
+    """So only f_B, the part that is finer than the boxes of the net, adds to the variance."""
+    listed = reference("gains", net).details["coefficients"]
+    coarse = [
+        each["gain"].exact
+        for each in listed
+        if len(each["levels"]) + sum(each["levels"]) <= strength
+    ]
+    e.holds(f"the {len(coarse)} gains of {net} at the levels of f_G are 0", set(coarse) == {0})
 
 
 @claim(
@@ -173,11 +188,12 @@ def box_count(e: Experiments) -> None:
 @claim(
     "hlo05.section-2.aliasing",
     "section 2.3",
-    "A lattice rule takes a wave of the dual lattice for the constant 1, and integrates any "
+    "A rank-1 lattice rule takes a wave of the dual lattice for a constant, and integrates any "
     "other exactly.",
-    "the 144 points with z = (1, 89); all waves up to frequency 13",
+    ALL,
 )
 def aliasing(e: Experiments) -> None:
+    e.proves(on_aliasing.waves_on_a_line, "both")
     x = as_design("lattice(144, [1, 89])").sample()[0]
     waves = [k for k in product(range(-13, 14), repeat=2) if any(k)]
     aliased = np.array([(k[0] + 89 * k[1]) % 144 == 0 for k in waves])
@@ -194,6 +210,12 @@ def aliasing(e: Experiments) -> None:
             ),
             variance,
         )
+    e.needs(
+        "on points that are no lattice",
+        formula("variance", "shift(points([0, 1/4]))", "cos(2*pi*x1)")
+        * (R(1, 2) - formula("variance", "shift(points([0, 1/4]))", "cos(2*pi*x1)")),
+        0,
+    )
 
 
 @claim(
@@ -225,10 +247,13 @@ def extensible_lattices(e: Experiments) -> None:
 @claim(
     "hlo05.section-2.aliased-variance",
     "section 2.4",
-    "The variance of a shifted lattice rule is that of the aliased part of f, with no factor 1/n.",
-    "a trigonometric polynomial on 5 points",
+    "The variance of a shifted lattice rule is that of the aliased part of f, with no factor "
+    "1/n. The proof is for finite Fourier sums, which are dense in L2, where both sides are "
+    "continuous.",
+    ALL,
 )
 def aliased_variance(e: Experiments) -> None:
+    e.proves(on_aliasing.aliased_parts)
     bad, good = "3*cos(2*pi*(x1 + 2*x2))", "sin(2*pi*x1) + 5*cos(2*pi*(x1 - x2))"
     design = "shift(lattice(5, [1, 2]))"
     e.equal(
@@ -237,14 +262,21 @@ def aliased_variance(e: Experiments) -> None:
         formula("variance", "iid(1, 2)", bad),
     )
     e.equal("the two parts are orthogonal", formula("covariance", "iid(1, 2)", [bad, good]), 0)
+    e.needs(
+        "on points that are no lattice",
+        formula("variance", "shift(points([0, 1/4]))", "cos(2*pi*x1)")
+        * (R(1, 2) - formula("variance", "shift(points([0, 1/4]))", "cos(2*pi*x1)")),
+        0,
+    )
 
 
 @claim(
     "hlo05.section-2.factor-e",
     "section 2.4",
-    "The variance of a scrambled (0, m, s)-net is at most e times that of Monte Carlo; with t > "
-    "0 it can be more.",
+    "The variance of a scrambled (0, m, s)-net is at most e/n times the integral of f_B^2, and "
+    "so at most e times that of Monte Carlo; with t > 0 it can be more.",
     "all gains for prime bases up to 31, s <= b and m <= 8",
+    gap=("the bound on the gains for all b, m and s (Owen 1997)"),
 )
 def factor_e(e: Experiments) -> None:
     gains = (
@@ -263,6 +295,7 @@ def factor_e(e: Experiments) -> None:
             formula("gains", design),
         )
     e.below("Sobol' points with t = 1 pass e", sp.E, formula("gains", "owen(sobol(6, 3))"))
+    _coarse_gains_vanish(e, "faure(3, 3, 3)", 3)
 
 
 @claim(
@@ -270,6 +303,7 @@ def factor_e(e: Experiments) -> None:
     "section 2.4",
     "For any square-integrable f, n times the variance of a scrambled net tends to 0.",
     "a box that no grid in base 2 fits, up to n = 2^12",
+    gap=("that the gains are bounded for all m, and that the tail of Parseval's sum tends to 0"),
 )
 def square_integrable(e: Experiments) -> None:
     f = "(x1 < 1/3)*(x2 < 3/7)"
@@ -280,3 +314,79 @@ def square_integrable(e: Experiments) -> None:
         [f"{float(v):.2g}" for v in scaled],
     )
     e.variance("owen(sobol(6, 2))", f, run="sampled")
+    _coarse_gains_vanish(e, "sobol(6, 2)", 6)
+    e.equal(
+        "and no gain passes 2, so n times the variance is at most twice that tail",
+        formula("gains", "sobol(6, 2)"),
+        2,
+    )
+
+
+@claim(
+    "hlo05.section-2.extreme-discrepancy",
+    "section 2.1",
+    "The discrepancy over all boxes is at most 2^s times the star discrepancy; it is at least "
+    "that, "
+    "since anchored boxes are among them.",
+    ALL,
+)
+def extreme_discrepancy(e: Experiments) -> None:
+    e.proves(on_discrepancy.unanchored_boxes)
+    star = star_discrepancy(fixed_points("points([1/8, 3/8, 5/8, 7/8])").exact_points)
+    error = e.error_at("shift(points([1/8, 3/8, 5/8, 7/8]))", "1/8 <= x1 <= 3/8", 0)
+    e.agrees("four midpoints reach the bound on a closed interval", 2 * star, error)
+    e.needs("with the factor 1 in place of 2^s", error, star, at_most=True)
+
+
+@claim(
+    "hlo05.section-2.weyl",
+    "section 2.1",
+    "A sequence is uniformly distributed just if the average of every wave but the constant "
+    "tends to 0.",
+    "all waves up to frequency 3, on Halton's points and on a diagonal that is not uniform",
+    gap="Weierstrass's approximation of a box by waves",
+)
+def weyl(e: Experiments) -> None:
+    waves = np.array([k for k in product(range(-3, 4), repeat=2) if any(k)])
+
+    def largest(points: Array) -> float:
+        return float(np.abs(np.exp(2j * np.pi * points @ waves.T).mean(axis=0)).max())
+
+    found = [largest(as_design(f"halton({size}, 2)").sample()[0]) for size in (50, 500, 5000)]
+    e.observed(
+        "on Halton's points the largest average falls",
+        all(b < a / 3 for a, b in pairwise(found)),
+        found,
+    )
+    e.agrees(
+        "on the diagonal one stays at 1",
+        1,
+        largest(as_design("lattice(5000, [1, 1])").sample()[0]),
+        10,
+    )
+    e.below(
+        "and its squared discrepancy stays away from 0",
+        R(1, 100),
+        formula("discrepancy", "lattice(64, [1, 1])", kind="L2-star"),
+    )
+
+
+@claim(
+    "hlo05.section-2.general-t",
+    "section 2.4",
+    "For t > 0 the variance of a scrambled net is still at most a constant C(b, s, t) times that "
+    "of "
+    "f_B over n; b^t ((b + 1)/(b - 1))^s will do.",
+    "all gains of Sobol' nets in 3 to 5 dimensions, up to 2^7 points",
+    gap=(
+        "the count of close pairs for general t, which is in Owen's paper on scrambling Sobol' "
+        "points"
+    ),
+)
+def general_t(e: Experiments) -> None:
+    for m, s in ((4, 3), (6, 4), (7, 5)):
+        net = f"sobol({m}, {s})"
+        t = formula("t-value", net)
+        e.below(f"the largest gain of {net}", formula("gains", net), 2**t * 3**s, strictly=False)
+    _coarse_gains_vanish(e, "sobol(4, 3)", 4 - int(formula("t-value", "sobol(4, 3)")))
+    e.variance("owen(sobol(4, 3))", "(x1 < 1/3)*(x2 < 2/7)*(x3 > 1/5)", run="sampled")

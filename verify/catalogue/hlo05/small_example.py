@@ -181,3 +181,17 @@ def crossings(e: Experiments) -> None:
         nets[512],
         constants["strata"][2] / 512**2,
     )
+
+
+@claim(
+    "hlo05.section-8.sample-size-multiples",
+    "section 8",
+    "Under the rates n^-2 and n^-3, a tenth of the variance is worth 3.16 and 2.15 times the "
+    "points.",
+)
+def sample_size_multiples(e: Experiments) -> None:
+    k = sp.Symbol("k", positive=True)
+    for design, text in (("shift(lattice(n, [1]))", "3.16"), ("stratified(n, 1)", "2.15")):
+        variance = e.variance(design, "x1")
+        (multiple,) = sp.solve(variance / variance.subs(n, k * n) - 10, k)
+        e.printed(f"the multiple under {design}", multiple, text)

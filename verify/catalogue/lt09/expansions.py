@@ -1,15 +1,23 @@
 """Sections 2 and 4: the expansions in one dimension, Proposition 1, and Examples 1 to 4."""
 
 from fractions import Fraction
+from itertools import pairwise
 
 import sympy as sp
 
 from numerics.estimators.moments import sample_mean
+from numerics.runs.pointwise import estimate_at
 from proofs.error_laws.expansion import GENERIC
 from proofs.error_laws.series import summed_error
-from verify.catalogue.claim import ALL, BY_EULER_MACLAURIN, claim
+from proofs.theorems import aliasing as on_aliasing
+from proofs.theorems import euler_maclaurin as on_euler_maclaurin
+from proofs.theorems import examples as on_examples
+from proofs.theorems import replicates as on_replicates
+from verify.catalogue.claim import ALL, claim
 from verify.catalogue.evidence import approximately
-from verify.catalogue.experiments import Experiments, R, U, formula, n
+from verify.catalogue.experiments import Experiments, R, U, formula, n, read
+from verify.comparing.exhaustive import WORKING_DIGITS, precise
+from verify.comparing.rounding import as_fraction
 from verify.references.reference import reference
 
 RULE = "shift(lattice(n, [1]))"
@@ -32,9 +40,10 @@ def rule(size: int) -> str:
     "section 2",
     "The mean of m replicates is unbiased, and their sample variance has the mean m Var of that "
     "mean.",
-    "m = 3 replicates of a lattice of two points",
+    ALL,
 )
 def replicates(e: Experiments) -> None:
+    e.proves(on_replicates.independent)
     pooled = "copies(lattice(2, [1]), iid(3, 1))"
     e.equal("the mean", e.mean(pooled, "x1^2"), R(1, 3))
     target = 3 * e.variance(pooled, "x1^2")
@@ -45,60 +54,104 @@ def replicates(e: Experiments) -> None:
             e.estimates(rule(2), "x1^2", replicates=30_000)[0].reshape(-1, 3).var(axis=1, ddof=1)
         ),
     )
+    e.needs(
+        "for dependent points",
+        formula("variance", "lhs(4, 1)", "x1"),
+        formula("variance", "iid(1, 1)", "x1") / 4,
+    )
 
 
-def _midpoint_rule(name: str, place: str, k: int, statement: str) -> None:
-    @claim(f"lt09.{name}", place, statement, BY_EULER_MACLAURIN)
-    def body(e: Experiments) -> None:
-        generic = formula("expansion", RULE, order=2).subs(U, R(1, 2))
-        # Putting f^(k) for f raises the order of each derivative by k.
-        raised = generic.subs(
-            GENERIC, sp.Lambda(_x, sp.exp(sp.Symbol("a") * _x) * sp.Symbol("a") ** k)
-        ).doit()
-        e.equal("the midpoint rule's error, to order 2", generic, -rise(1) / (24 * n**2))
-        e.equal(
-            f"with derivative {k} of exp(a x) for f",
-            raised,
-            -(sp.Symbol("a") ** (k + 1)) * (sp.exp(sp.Symbol("a")) - 1) / (24 * n**2),
-        )
-        size, f = 200, sp.diff(sp.exp(2 * _x), _x, k)
-        leading = -(f.diff(_x).subs(_x, 1) - f.diff(_x).subs(_x, 0)) / (24 * size**2)
-        e.agrees(
-            f"the error at n = {size} for {f}, against its leading term",
-            leading,
-            e.error_at(rule(size), f"{2**k}*exp(2*x1)", R(1, 2 * size)),
-            5,
-        )
+def needs_smoothness(e: Experiments) -> None:
+    e.needs(
+        "for a step, whose ends rise by 1: n^2 times the variance at n = 2",
+        4 * formula("variance", rule(2), "x1 > 1/2"),
+        R(1, 12),
+    )
 
 
-_midpoint_rule(
-    "equation-7.midpoint",
+def _midpoint_run(e: Experiments, k: int) -> None:
+    size = 200
+    f = sp.diff(sp.exp(2 * _x), _x, k)
+    leading = -(f.diff(_x).subs(_x, 1) - f.diff(_x).subs(_x, 0)) / (24 * size**2)
+    found = e.error_at(rule(size), f"{2**k}*exp(2*x1)", R(1, 2 * size))
+    e.agrees(f"the error at n = {size} for {f}, against its leading term", leading, found, 5)
+    # The slope of this kink rises by 2, yet the rule is exact for even n.
+    kinked = formula("mean", "centered_lhs(4, 1)", "abs(x1 - 1/2)") - R(1, 4)
+    e.needs("if what is averaged is |u - 1/2|: the error at n = 4", kinked, -R(2, 24 * 4**2))
+
+
+def _refute_the_rate(
+    e: Experiments, name: str, averaged: str, integral: Fraction, rise_of_slope: Fraction
+) -> None:
+    def scaled_rest(size: int) -> float:
+        made, (f,) = read(rule(size), averaged)
+        mean = estimate_at(made.sampler, precise(f), [Fraction(1, 2 * size)], WORKING_DIGITS)
+        rest = as_fraction(mean) - integral + rise_of_slope / (24 * size**2)
+        return float(rest * size**3)
+
+    rests = [scaled_rest(size) for size in (16, 64, 256)]
+    e.refutes(
+        f"for {name}, n^3 times the remainder doubles when n grows fourfold",
+        all(abs(b / a - 2) < 0.05 for a, b in pairwise(rests)),
+        "at n = 16, 64 and 256 it is " + ", ".join(f"{rest:.4g}" for rest in rests),
+        by_run=True,
+    )
+
+
+@claim(
+    "lt09.equation-7.midpoint",
     "equation 7",
-    0,
-    "The midpoint rule's error is -(f'(1) - f'(0)) / (24 n^2) + O(n^-3).",
+    "If f''' is integrable, the midpoint rule's error is -(f'(1) - f'(0)) / (24 n^2) + O(n^-3).",
+    ALL,
 )
-_midpoint_rule(
-    "equation-8.first-derivative",
+def equation_7(e: Experiments) -> None:
+    e.proves(on_euler_maclaurin.euler_maclaurin, "midpoint")
+    _midpoint_run(e, 0)
+
+
+@claim(
+    "lt09.equation-8.first-derivative",
     "equation 8",
-    1,
-    "The mean of f' at the midpoints is f(1) - f(0) - (f''(1) - f''(0)) / (24 n^2) + O(n^-3).",
+    "If the fourth derivative is integrable, the mean of f' at the midpoints is f(1) - f(0) - "
+    "(f''(1) - f''(0)) / (24 n^2) + O(n^-3). Equation 10 is unaffected.",
+    ALL,
+    printed="The remainder is O(n^-3) whenever f''' is bounded.",
+    severity="slip",
 )
-_midpoint_rule(
-    "equation-9.second-derivative",
+def equation_8(e: Experiments) -> None:
+    e.proves(on_euler_maclaurin.first_derivative)
+    _midpoint_run(e, 1)
+    # The series has two continuous derivatives, so f''' is bounded, as the paper supposes.
+    # Its terms past the 30th change nothing that is shown.
+    series = "sum(cos(2*pi*2^k*x1)/sqrt(32^k), k, 1, 30)"
+    name = "f' = the sum over k > 0 of 2^(-5k/2) cos(2 pi 2^k u)"
+    _refute_the_rate(e, name, series, Fraction(0), Fraction(0))
+
+
+@claim(
+    "lt09.equation-9.second-derivative",
     "equation 9",
-    2,
-    "The mean of f'' at the midpoints is f'(1) - f'(0) - (f'''(1) - f'''(0)) / (24 n^2) + O(n^-3).",
+    "If the fifth derivative is integrable, the mean of f'' at the midpoints is f'(1) - f'(0) - "
+    "(f'''(1) - f'''(0)) / (24 n^2) + O(n^-3). Equation 10 is unaffected.",
+    ALL,
+    printed="The remainder is O(n^-3) whenever f''' is continuous.",
+    severity="slip",
 )
+def equation_9(e: Experiments) -> None:
+    e.proves(on_euler_maclaurin.second_derivative)
+    _midpoint_run(e, 2)
+    _refute_the_rate(e, "f'' = u^(3/2)", "x1*sqrt(x1)", Fraction(2, 5), Fraction(3, 2))
 
 
 @claim(
     "lt09.equation-10.second-order",
     "equation 10",
-    "The error is (U - 1/2)(f(1) - f(0))/n + ((U - 1/2)^2 - 1/12)(f'(1) - f'(0))/(2 n^2) + "
-    "O(n^-3).",
-    BY_EULER_MACLAURIN,
+    "If f''' is integrable, the error is (U - 1/2)(f(1) - f(0))/n + ((U - 1/2)^2 - 1/12)(f'(1) "
+    "- f'(0))/(2 n^2) + O(n^-3).",
+    ALL,
 )
 def equation_10(e: Experiments) -> None:
+    e.proves(on_euler_maclaurin.euler_maclaurin, "second order")
     half = U - R(1, 2)
     e.equal(
         "the expansion for a generic f",
@@ -106,15 +159,18 @@ def equation_10(e: Experiments) -> None:
         half * rise(0) / n + (half**2 - R(1, 12)) * rise(1) / (2 * n**2),
     )
     e.expansion(RULE, "1/(1 + x1)", 2)
+    needs_smoothness(e)
 
 
 @claim(
     "lt09.equation-11.euler-maclaurin",
     "equation 11",
-    "The term in n^-k is B_k(U) (f^(k-1)(1) - f^(k-1)(0)) / k!.",
-    "a generic f, to order 8 (14 if thorough)",
+    "If f^(m+1) is integrable, the error is the sum over k from 1 to m of B_k(U) (f^(k-1)(1) - "
+    "f^(k-1)(0)) / (k! n^k), plus O(n^-(m+1)).",
+    ALL,
 )
 def equation_11(e: Experiments) -> None:
+    e.proves(on_euler_maclaurin.euler_maclaurin, "any order")
     order = e.reach(8, 14)
     generic = formula("expansion", RULE, order=order)
     e.equal(
@@ -131,6 +187,7 @@ def equation_11(e: Experiments) -> None:
         summed_error(polynomial, _x, n, U),
     )
     e.expansion(RULE, "exp(x1)", 6)
+    needs_smoothness(e)
 
 
 @claim(
@@ -170,11 +227,12 @@ def bernoulli_polynomials(e: Experiments) -> None:
 @claim(
     "lt09.proposition-1.uniform",
     "Proposition 1 (i)",
-    "If f(1) differs from f(0), n times the error over f(1) - f(0) tends to a uniform law on "
-    "(-1/2, 1/2).",
-    BY_EULER_MACLAURIN,
+    "If f'' is integrable and f(1) differs from f(0), n times the error over f(1) - f(0) is U - "
+    "1/2 + O(1/n), uniformly in U. So by Slutsky's theorem its limit is uniform.",
+    ALL,
 )
 def proposition_1_uniform(e: Experiments) -> None:
+    e.proves(on_euler_maclaurin.euler_maclaurin, "uniform")
     scaled = sp.expand(n * formula("expansion", RULE, order=3))
     e.equal(
         "the part of n times the error that does not fall with n",
@@ -189,31 +247,42 @@ def proposition_1_uniform(e: Experiments) -> None:
             f"at n = {size}, the law at {w} is within 1/n of the uniform one",
             abs(approximately(found) - (w + 0.5)) < 1 / size,
         )
+    needs_smoothness(e)
 
 
 @claim(
     "lt09.proposition-1.square-root",
     "Proposition 1 (ii)",
-    "If f(1) = f(0) but f'(1) differs from f'(0), the standardized error plus 1/12 tends to the "
-    "law with distribution function 2 sqrt(x).",
-    BY_EULER_MACLAURIN,
+    "If f''' is integrable and f(1) = f(0), but f'(1) differs from f'(0), the standardized error "
+    "plus 1/12 is (U - 1/2)^2 + O(1/n), uniformly in U. So by Slutsky's theorem its limit has "
+    "the distribution function 2 sqrt(x), for 0 < x < 1/4.",
+    ALL,
 )
 def proposition_1_square(e: Experiments) -> None:
+    e.proves(on_euler_maclaurin.euler_maclaurin, "square root")
     periodic = formula("expansion", RULE, order=2).subs(GENERIC(1), GENERIC(0))
     e.equal("the limit", 2 * n**2 * periodic / rise(1) + R(1, 12), (U - R(1, 2)) ** 2)
     places = [R(1, 100), R(1, 16), R(1, 5)]
     found = e.cdf(rule(1), "(x1 - 1/2)^2", [x - R(1, 12) for x in places])
     e.equal("the distribution function of (U - 1/2)^2", found, [2 * sp.sqrt(x) for x in places])
+    e.needs(
+        "if f(1) is not f(0): the variance of x1^2 at n = 100, against a bound of order n^-4",
+        formula("variance", rule(100), "x1^2"),
+        R(1, 100**4),
+        at_most=True,
+    )
 
 
 @claim(
     "lt09.proposition-1.higher-order",
     "Proposition 1 (iii)",
-    "If derivative m - 1 is the first that differs at the ends, the standardized error tends to "
-    "B_m(U), which is not monotone.",
-    "a generic f, for m from 3 to 6",
+    "If f^(m+1) is integrable, and derivative m - 1 is the first that differs at the ends, the "
+    "standardized error is B_m(U) + O(1/n). For m > 1, B_m has equal ends, and so is not "
+    "monotone.",
+    ALL,
 )
 def proposition_1_higher(e: Experiments) -> None:
+    e.proves(on_euler_maclaurin.euler_maclaurin, "higher order")
     terms = reference("expansion", RULE, order=6).details["terms"]
     for m in range(3, 7):
         term = terms[m - 1].exact.subs(sp.Symbol("n"), n)
@@ -227,6 +296,13 @@ def proposition_1_higher(e: Experiments) -> None:
         e.expansion(RULE, "x1^2*(1 - x1)^2", 4),
         [0, 0, 0, sp.bernoulli(4, U) / n**4],
     )
+    e.needs(
+        "if an earlier derivative differs: the variance of x1^3 at n = 100, against a bound of "
+        "order n^-6",
+        formula("variance", rule(100), "x1^3"),
+        R(1, 100**6),
+        at_most=True,
+    )
 
 
 @claim(
@@ -235,8 +311,10 @@ def proposition_1_higher(e: Experiments) -> None:
     "For u^2, n times the error plus 1/2 is U + ((U - 1/2)^2 - 1/12)/n, which runs from 1/(6n) "
     "to 1 + 1/(6n).",
     ALL,
+    example=True,
 )
 def example_1(e: Experiments) -> None:
+    e.proves(on_examples.polynomials_on_a_line, "square")
     scaled = n * sp.Add(*e.expansion(RULE, "x1^2", 2)) + R(1, 2)
     e.equal("the scaled error", scaled, U + ((U - R(1, 2)) ** 2 - R(1, 12)) / n)
     e.equal("its ends", [scaled.subs(U, 0), scaled.subs(U, 1)], [1 / (6 * n), 1 + 1 / (6 * n)])
@@ -254,8 +332,10 @@ def example_1(e: Experiments) -> None:
     ALL,
     printed="The correction is at most 1/(12n) + O(n^-2).",
     severity="slip",
+    example=True,
 )
 def example_1_bound(e: Experiments) -> None:
+    e.proves(on_examples.polynomials_on_a_line, "square's bound")
     correction = sp.expand(n * (n * formula("expansion", RULE, "x1^2", order=2) + R(1, 2) - U))
     extremes = [abs(correction.subs(U, u)) for u in (0, 1, *sp.solve(correction.diff(U)))]
     e.equal("n times its largest size", max(extremes), R(1, 6))
@@ -270,8 +350,10 @@ def example_1_bound(e: Experiments) -> None:
     "Example 2",
     "For u(1 - u), 1/12 - n^2 times the error is exactly (U - 1/2)^2.",
     ALL,
+    example=True,
 )
 def example_2(e: Experiments) -> None:
+    e.proves(on_examples.polynomials_on_a_line, "parabola")
     error = sp.Add(*e.expansion(RULE, "lt09_example_2", 3))
     e.equal("the expansion stops", error, summed_error(_x * (1 - _x), _x, n, U))
     e.equal("the scaled error", R(1, 12) - n**2 * error, (U - R(1, 2)) ** 2)
@@ -287,8 +369,10 @@ def example_2(e: Experiments) -> None:
     "For u^3 + u^2 - 2u, 2 n^2 / 5 times the error plus 1/12 is (U - 1/2)^2 only up to a term in "
     "1/n.",
     ALL,
+    example=True,
 )
 def example_3(e: Experiments) -> None:
+    e.proves(on_examples.polynomials_on_a_line, "cubic")
     error = sp.Add(*e.expansion(RULE, "lt09_example_3", 3))
     e.equal("the expansion stops", error, summed_error(_x**3 + _x**2 - 2 * _x, _x, n, U))
     e.equal(
@@ -303,9 +387,11 @@ def example_3(e: Experiments) -> None:
     "lt09.example-4.sine",
     "Example 4",
     "sin(2 pi m u) has no error if n is even and at least 2m; indeed none unless n divides m.",
-    "all n, for m from 1 to 6",
+    ALL,
+    example=True,
 )
 def example_4(e: Experiments) -> None:
+    e.proves(on_aliasing.waves_on_a_line, "exact")
     for m in range(1, 7):
         variance = e.variance(
             RULE, f"sin(2*pi*{m}*x1)", sizes=(6,), run="exhaustive" if m == 2 else None
@@ -316,3 +402,4 @@ def example_4(e: Experiments) -> None:
             variance.args[-1].expr == 0
             and all((variance.subs(n, k) != 0) == (k in divisors) for k in range(1, 2 * m + 3)),
         )
+    e.needs("if n divides m", formula("variance", rule(3), "sin(12*pi*x1)"), 0)

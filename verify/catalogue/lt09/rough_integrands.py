@@ -6,7 +6,8 @@ import numpy as np
 import sympy as sp
 
 from numerics.runs.empirical import proportion
-from verify.catalogue.claim import ALL, BY_EULER_MACLAURIN, claim
+from proofs.theorems import examples as on_examples
+from verify.catalogue.claim import ALL, claim
 from verify.catalogue.experiments import Experiments, R, U, formula, n
 from verify.catalogue.lt09.expansions import PROBE, RULE, rise, rule
 from verify.reading.designs import as_design
@@ -23,7 +24,10 @@ def by_parity(expr: sp.Expr, odd: int) -> sp.Expr:
     "section 4, after Example 4",
     "The baker's transformation keeps the integral and removes the term in 1/n, so the error "
     "falls as n^-2.",
-    BY_EULER_MACLAURIN,
+    "a generic f, by the engine's expansion with jumps; a run on exp(u)",
+    gap=(
+        "the Euler-Maclaurin formula is proved for smooth functions, and the folded one has a kink"
+    ),
 )
 def baker_is_periodic(e: Experiments) -> None:
     e.equal("the term in 1/n for a generic f", formula("expansion", FOLDED, order=1), 0)
@@ -66,8 +70,10 @@ def local_antithetics(e: Experiments) -> None:
     "Example 5",
     "For u^2 under the fold and even n, n^2 / 4 times the error plus 1/12 is (U - 1/2)^2.",
     ALL,
+    example=True,
 )
 def example_5_even(e: Experiments) -> None:
+    e.proves(on_examples.folded_square, "even")
     error = by_parity(sp.Add(*e.expansion(FOLDED, "x1^2", 3)), 0)
     e.equal("the scaled error", n**2 * error / 4 + R(1, 12), (U - R(1, 2)) ** 2)
     e.equal(
@@ -80,12 +86,14 @@ def example_5_even(e: Experiments) -> None:
 @claim(
     "lt09.example-5.odd",
     "Example 5",
-    "For odd n, the term that the paper leaves out turns that into {U + 1/2} in place of U; for "
-    "u^2 the law is the same.",
+    "For odd n from 3, the term that the paper leaves out turns that into {U + 1/2} in place of"
+    " U; so for u^2 the law is the same.",
     ALL,
     ours=True,
+    example=True,
 )
 def example_5_odd(e: Experiments) -> None:
+    e.proves(on_examples.folded_square, "odd")
     error = by_parity(sp.Add(*e.expansion(FOLDED, "x1^2", 2)), 1)
     e.equal("the scaled error", n**2 * error / 4 + R(1, 12), (sp.frac(U + R(1, 2)) - R(1, 2)) ** 2)
     e.agrees(
@@ -175,3 +183,21 @@ def example_7(e: Experiments) -> None:
             p,
             proportion(int((errors > threshold).sum()), len(errors)),
         )
+
+
+@claim(
+    "lt09.example-7.bounded-part",
+    "Example 7",
+    "If n is a multiple of n0, the error over [0, b], with b = 1 - 1/n0, has the expansion of "
+    "Proposition 1 with f^(k-1)(b) in place of f^(k-1)(1).",
+    "all multiples of 4, for 1/(1 - u) on [0, 3/4], to order 2",
+)
+def example_7_bounded_part(e: Experiments) -> None:
+    x, b = sp.Symbol("x"), R(3, 4)
+    terms = e.expansion(RULE, "(x1 < 3/4)/(1 - x1)", 2)
+    slopes = [sp.diff(1 / (1 - x), x, k) for k in range(2)]
+    stated = [
+        sp.bernoulli(k, U) * (f.subs(x, b) - f.subs(x, 0)) / (sp.factorial(k) * n**k)
+        for k, f in enumerate(slopes, 1)
+    ]
+    e.equal("the two terms", [term.subs(sp.Mod(n, 4), 0) for term in terms], stated)

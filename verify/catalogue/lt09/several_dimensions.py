@@ -17,7 +17,9 @@ from proofs.error_laws.law import W
 from proofs.error_laws.shifted import error_moments
 from proofs.error_laws.splines import Spline
 from proofs.point_sets.point_set import Lattice
-from verify.catalogue.claim import claim
+from proofs.theorems import aliasing as on_aliasing
+from proofs.theorems import bernoulli as on_bernoulli
+from verify.catalogue.claim import ALL, claim
 from verify.catalogue.evidence import as_value
 from verify.catalogue.experiments import Experiments, R, U, fixed_points, formula, n, read
 from verify.catalogue.lt09.expansions import PROBE, RULE, rule
@@ -82,10 +84,12 @@ def dual_lattice(e: Experiments) -> None:
 @claim(
     "lt09.equation-6.fourier-series",
     "equations 6 and 12",
-    "The error's Fourier series in the shift is f's, kept on the dual lattice only.",
-    "a trigonometric polynomial on a lattice of 13 points",
+    "The error's Fourier series in the shift is f's, kept on the nonzero vectors of the dual "
+    "lattice only.",
+    ALL,
 )
 def equation_6(e: Experiments) -> None:
+    e.proves(on_aliasing.fourier_series)
     u1, u2 = sp.symbols("U1 U2")
     series = formula("expansion", FIBONACCI, WAVES, order=1)
     e.equal(
@@ -97,6 +101,12 @@ def equation_6(e: Experiments) -> None:
         "the error at one shift",
         series.subs(dict(zip((u1, u2), SHIFT))),
         e.error_at(FIBONACCI, WAVES, *SHIFT),
+    )
+    e.needs(
+        "on points that are no lattice, where a wave is neither kept nor removed",
+        formula("variance", "shift(points([0, 1/4]))", "cos(2*pi*x1)")
+        * (R(1, 2) - formula("variance", "shift(points([0, 1/4]))", "cos(2*pi*x1)")),
+        0,
     )
 
 
@@ -138,10 +148,12 @@ def equation_13(e: Experiments) -> None:
 @claim(
     "lt09.example-8.bernoulli",
     "Example 8",
-    "B_k has the Fourier coefficients -k! / (2 pi i h)^k, and its error is n^-k B_k(U).",
-    "all n, for k from 1 to 5",
+    "For k > 0, B_k has the Fourier coefficients -k! / (2 pi i h)^k, and its error is n^-k B_k(U).",
+    ALL,
+    example=True,
 )
 def example_8(e: Experiments) -> None:
+    e.proves(on_bernoulli.bernoulli_integrands)
     for k in range(1, 6):
         f, waves = f"bernoulli({k}, x1)", (1, -2, 5)
         e.equal(
@@ -152,6 +164,11 @@ def example_8(e: Experiments) -> None:
         error = formula("expansion", RULE, f, order=k + 1)
         e.equal(f"the error of B_{k}", error, sp.bernoulli(k, U) / n**k)
         e.agrees("at n = 6", error.subs({n: 6, U: PROBE}), e.error_at(rule(6), f, PROBE / 6))
+    e.needs(
+        "for u^2, which is no Bernoulli polynomial",
+        formula("variance", rule(2), "x1^2"),
+        formula("variance", rule(1), "x1^2") / 2**4,
+    )
 
 
 @claim(
@@ -321,8 +338,9 @@ def example_12_moments(e: Experiments) -> None:
 @claim(
     "lt09.example-12.distribution",
     "Example 12",
-    "The distribution function, which the paper leaves open, is a sum of areas under hyperbolas, "
-    "and no quadratic spline.",
+    "The distribution function, which the paper leaves open, is a sum of areas under "
+    "hyperbolas. At n = 13 it is quadratic on none of three neighbouring stretches of width "
+    "3/10^5.",
     "n = 8192, z = (1, 1530), and n = 13",
     ours=True,
 )
@@ -332,11 +350,11 @@ def example_12_distribution(e: Experiments) -> None:
     start = R(reference("quantile", FIBONACCI, f, at="0.3", digits=6).value.decimal)
     values = [
         as_value(v).interval(20)[0]
-        for v in e.cdf(FIBONACCI, f, [start + R(k, 10**5) for k in range(4)])
+        for v in e.cdf(FIBONACCI, f, [start + R(k, 10**5) for k in range(10)])
     ]
-    third = values[3] - 3 * values[2] + 3 * values[1] - values[0]
+    thirds = np.diff(np.array(values, dtype=object), 3)[::3]
     e.holds(
-        "its third differences are not 0, as a quadratic's would be",
-        abs(third) > 1e-15,
-        f"{float(third):.3g}",
+        "on each stretch the third difference is not 0, as a quadratic's would be",
+        all(abs(third) > 1e-15 for third in thirds),
+        [f"{float(third):.2g}" for third in thirds],
     )

@@ -7,9 +7,11 @@ import sympy as sp
 
 from numerics.estimators.moments import sample_mean
 from proofs.functions.separation import coordinate
+from proofs.theorems import anova as on_anova
+from proofs.theorems import replicates as on_replicates
 from proofs.variance import anova
 from verify.catalogue.claim import ALL, claim
-from verify.catalogue.experiments import Experiments, R, n, read
+from verify.catalogue.experiments import Experiments, R, formula, n, read
 from verify.integrands.symbolic import notation
 from verify.reading.designs import as_design
 from verify.references.reference import reference
@@ -38,6 +40,7 @@ def variances(f: str, s: int) -> dict[tuple[int, ...], sp.Expr]:
     "f is the sum of its components, each the average over the other coordinates of what smaller "
     "sets leave.",
     F,
+    gap=("the induction over the subsets of d coordinates"),
 )
 def decomposition(e: Experiments) -> None:
     parts, f = components(F, 3), read("iid(1, 3)", F)[1][0].expr
@@ -70,15 +73,21 @@ def worked_example(e: Experiments) -> None:
     "owen98.equation-4.variances",
     "equation 4",
     "The variances of the components add up to the variance of f.",
-    F,
+    ALL,
 )
 def variances_add_up(e: Experiments) -> None:
+    e.proves(on_anova.sums_of_components, "variances")
     parts = variances(F, 3)
     e.equal("their sum", sum(parts.values()), e.variance("iid(1, 3)", F))
     e.equal(
         "the one of x1 and x2",
         parts[1, 2],
         e.variance("iid(1, 3)", notation(components(F, 3)[0, 1])),
+    )
+    e.needs(
+        "for parts that are not centred, as x1 and x1*x2 are",
+        formula("covariance", "iid(1, 2)", ["x1", "x1*x2"]),
+        0,
     )
 
 
@@ -87,9 +96,10 @@ def variances_add_up(e: Experiments) -> None:
     "section 2.2",
     "A component integrates to 0 in each of its coordinates, and different components are "
     "orthogonal.",
-    F,
+    ALL,
 )
 def orthogonality(e: Experiments) -> None:
+    e.proves(on_anova.components)
     parts = components(F, 3)
     lines = [
         sp.integrate(sp.expand(part), (coordinate(j), 0, 1)) for u, part in parts.items() for j in u
@@ -101,6 +111,11 @@ def orthogonality(e: Experiments) -> None:
             e.covariance("iid(1, 3)", notation(parts[u]), notation(parts[v])),
             0,
         )
+    e.needs(
+        "for parts that are not centred, as x1 and x1*x2 are",
+        formula("covariance", "iid(1, 2)", ["x1", "x1*x2"]),
+        0,
+    )
 
 
 @claim(
@@ -130,11 +145,12 @@ def effective_dimensions(e: Experiments) -> None:
 @claim(
     "owen98.equations-7-8.error",
     "equations 7-8",
-    "The error is the sum of the averages of the components, each of which sees only a "
-    "projection of the points.",
-    F + " on a shifted lattice",
+    "The error is the sum of the averages of the components. By its definition, each of them "
+    "sees only a projection of the points.",
+    ALL,
 )
 def error_by_component(e: Experiments) -> None:
+    e.proves(on_anova.sums_of_components, "error")
     design, shift = "shift(lattice(5, [1, 2, 3]))", (R(1, 7), R(2, 9), R(5, 11))
     parts = {u: notation(part) for u, part in components(F, 3).items() if u}
     e.agrees(
@@ -152,15 +168,21 @@ def error_by_component(e: Experiments) -> None:
         e.variance(design, parts[0, 1], run=None),
         e.variance("shift(lattice(5, [1, 2]))", parts[0, 1]),
     )
+    e.needs(
+        "if a component is left out",
+        formula("variance", design, F) - formula("variance", design, parts[0, 1, 2]),
+        formula("variance", design, F),
+    )
 
 
 @claim(
     "owen98.section-3.monte-carlo",
     "section 3.1",
     "Plain Monte Carlo has the variance sigma^2 / n, and s^2 / n estimates it without bias.",
-    "all n, for x1*x2",
+    ALL,
 )
 def monte_carlo(e: Experiments) -> None:
+    e.proves(on_replicates.independent)
     variance = e.variance("iid(n, 2)", "x1*x2")
     e.equal("the variance", variance, sum(variances("x1*x2", 2).values()) / n)
     values = np.prod(as_design("iid(4, 2)").sample(20_000, seed=e.seed()), axis=2)
@@ -169,19 +191,31 @@ def monte_carlo(e: Experiments) -> None:
         variance.subs(n, 4),
         sample_mean(values.var(axis=1, ddof=1) / 4),
     )
+    e.needs(
+        "for dependent points",
+        formula("variance", "lhs(4, 1)", "x1"),
+        formula("variance", "iid(1, 1)", "x1") / 4,
+    )
 
 
 @claim(
     "owen98.equation-9.turning-point",
-    "equation 9",
+    "remark after equation 9",
     "The bound (log n)^d / n rises until n = exp(d), and falls from there.",
     ALL,
+    example=True,
 )
 def turning_point(e: Experiments) -> None:
+    e.proves(on_anova.error_bound_turns)
     t, d = sp.symbols("t d", positive=True)
     bound = t**d * sp.exp(-t)  # t = log n
     e.equal(
         "its slope in log n has the sign of d - log n",
         sp.simplify(bound.diff(t) / (t ** (d - 1) * sp.exp(-t))),
         d - t,
+    )
+    sizes = np.arange(2, 1000)
+    peak = int(sizes[np.argmax(np.log(sizes) ** 5 / sizes)])
+    e.observed(
+        "for d = 5 the largest value is at the n nearest to exp(5)", peak == round(np.exp(5)), peak
     )

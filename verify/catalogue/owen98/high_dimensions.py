@@ -6,7 +6,9 @@ import sympy as sp
 from numerics.diagnostics.structure import cells_of, is_unbalanced
 from numerics.estimators.moments import Sampled, sample_mean
 from numerics.models.asian import brownian_matrix
-from verify.catalogue.claim import claim
+from proofs.theorems import anova as on_anova
+from proofs.theorems import examples as on_examples
+from verify.catalogue.claim import ALL, claim
 from verify.catalogue.experiments import Experiments, R, formula, late_forms, n
 from verify.catalogue.owen98.anova import F, variances
 from verify.integrands.models import AsianOption
@@ -45,10 +47,12 @@ def strata(e: Experiments) -> None:
     "owen98.equation-12.centered",
     "equation 12",
     "The centered Latin hypercube is biased: by -1 / (12 n^2) on x^2.",
-    "all n",
+    ALL,
     ours=True,
+    example=True,
 )
 def centered(e: Experiments) -> None:
+    e.proves(on_examples.polynomials_on_a_line, "midpoints")
     e.equal("the bias", e.mean("centered_lhs(n, 1)", "x1^2") - R(1, 3), -1 / (12 * n**2))
 
 
@@ -56,20 +60,30 @@ def centered(e: Experiments) -> None:
     "owen98.equation-13.stein",
     "equation 13",
     "Under a Latin hypercube, n times the variance tends to the variance of the interactions.",
-    f"all n, for {F}",
+    "the instances shown; all f and n, once the variance is expanded in eigenfunctions",
+    gap="that expansion, and that the variance within strata tends to 0",
 )
 def stein(e: Experiments) -> None:
+    e.proves(on_anova.latin_hypercubes, "limit")
     variance = e.variance("lhs(n, 3)", F, sizes=(2,))
     e.equal("the limit", _limit(variance), sum(v for u, v in variances(F, 3).items() if len(u) > 1))
+    e.needs(
+        "for strata that are not paired at random",
+        formula("variance", "rotation(8, 2)", "cos(2*pi*(x1 - x2))"),
+        formula("variance", "iid(1, 2)", "cos(2*pi*(x1 - x2))") / 7,
+        at_most=True,
+    )
 
 
 @claim(
     "owen98.equation-14.never-much-worse",
     "equation 14",
-    "A Latin hypercube's variance is at most sigma^2 / (n - 1), and that can be reached.",
-    "four integrands, for n from 2 to 8",
+    "A Latin hypercube's variance is at most sigma^2 / (n - 1).",
+    "the instances shown; all f and n, once the variance is expanded in eigenfunctions",
+    gap="that expansion",
 )
 def never_much_worse(e: Experiments) -> None:
+    e.proves(on_anova.latin_hypercubes, "bound")
     for f in ("x1*x2", "(x1 < 1/3)*(x2 > 1/2)", "abs(x1 - 1/2)*x2^2", "floor(7*x1)*x2"):
         total = formula("variance", "iid(1, 2)", f)
         e.holds(
@@ -81,6 +95,12 @@ def never_much_worse(e: Experiments) -> None:
         "an interaction of strata reaches it at n = 3",
         e.variance("lhs(3, 2)", sharp),
         formula("variance", "iid(1, 2)", sharp) / 2,
+    )
+    e.needs(
+        "for strata that are not paired at random",
+        formula("variance", "rotation(8, 2)", "cos(2*pi*(x1 - x2))"),
+        formula("variance", "iid(1, 2)", "cos(2*pi*(x1 - x2))") / 7,
+        at_most=True,
     )
 
 
@@ -107,6 +127,7 @@ for _name, _padding, _kept in (("monte-carlo", "iid", ()), ("latin-hypercube", "
         f"With {_padding} as padding, n times the variance tends to sigma^2 less the components "
         f"inside the RQMC block{' and the padded main effects' * bool(_kept)}.",
         f"all n, for {PADDED} with scrambled strata in x1",
+        gap="Theorem 1 of Owen's paper on supercubes, for a general f",
     )
     def padding(
         e: Experiments, padding: str = _padding, kept: tuple[tuple[int, ...], ...] = _kept
@@ -142,6 +163,7 @@ for _name, _padding, _kept in (("monte-carlo", "iid", ()), ("latin-hypercube", "
     "Under a Latin supercube, n times the variance tends to sigma^2 less the components inside "
     "the blocks.",
     "two blocks of scrambled nets up to n = 2^10; all n for blocks of one coordinate",
+    gap=("Theorem 2 of Owen's paper on supercubes, which needs smoothness within the blocks"),
 )
 def supercube(e: Experiments) -> None:
     lines = "supercube(shift(lattice(n, [1])), shift(lattice(n, [1])))"
@@ -229,3 +251,26 @@ def brownian(e: Experiments) -> None:
     ]
     e.less("the bridge lowers the variance of scrambled Sobol' points", spreads[1], spreads[0])
     e.less("principal components lower it further", spreads[2], spreads[1])
+
+
+@claim(
+    "owen98.section-4.base-and-size",
+    "section 4",
+    "A (0, d)-sequence needs a base b >= d, so balancing all pairs of coordinates takes d^2 "
+    "points or more.",
+    "all digital nets of b^2 points in bases 2, 3 and 5",
+    gap="the bound for sequences that are not digital (Niederreiter 1992)",
+)
+def base_and_size(e: Experiments) -> None:
+    for b in (2, 3, 5):
+        # A (0, d)-sequence gives a (0, 2, d + 1)-net, whose first rows are pairwise independent.
+        rows = [(1, a) for a in range(b)] + [(0, 1)]
+        multiples = {(k * x % b, k * y % b) for x, y in rows for k in range(1, b)}
+        e.equal(f"in base {b}, b + 1 directions use up all first rows", len(multiples), b**2 - 1)
+        e.equal("and Faure's sequence reaches d = b", formula("t-value", f"faure({b}, 2, {b})"), 0)
+    box = "(x1 < 1/3)*(x3 < 1/3)"
+    e.equal(
+        "9 points balance a pair in base 3",
+        e.variance("digital_shift(faure(3, 2, 3))", box, run="sampled"),
+        0,
+    )

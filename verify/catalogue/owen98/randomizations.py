@@ -8,7 +8,8 @@ import numpy as np
 from numerics.diagnostics.structure import box_labels, box_shapes, cells_of, is_unbalanced
 from numerics.estimators.estimator import Estimator
 from numerics.estimators.moments import sample_mean
-from verify.catalogue.claim import claim
+from proofs.theorems import replicates as on_replicates
+from verify.catalogue.claim import ALL, claim
 from verify.catalogue.experiments import Experiments, R, formula, read
 from verify.comparing.exhaustive import precise, run_exhaustively
 from verify.reading.designs import as_design
@@ -119,9 +120,10 @@ def scrambled_rate(e: Experiments) -> None:
     "section 3.4",
     "The mean of r replicates has the variance sigma^2 / r, which their spread estimates without "
     "bias.",
-    "r = 2 to 5 replicates of a shifted lattice",
+    ALL,
 )
 def pooled_variance(e: Experiments) -> None:
+    e.proves(on_replicates.independent)
     one = e.variance("shift(lattice(3, [1, 2]))", "x1*x2")
     e.equal(
         "the pooled variances",
@@ -134,6 +136,11 @@ def pooled_variance(e: Experiments) -> None:
     groups = e.estimates("shift(lattice(3, [1, 2]))", "x1*x2", replicates=40_000)[0].reshape(-1, 4)
     e.within(
         "the mean of the estimate at r = 4", one / 4, sample_mean(groups.var(axis=1, ddof=1) / 4)
+    )
+    e.needs(
+        "for dependent points",
+        formula("variance", "lhs(4, 1)", "x1"),
+        formula("variance", "iid(1, 1)", "x1") / 4,
     )
 
 

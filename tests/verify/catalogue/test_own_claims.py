@@ -1,0 +1,83 @@
+"""A user's file of claims, from the command and from pytest."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import verify
+
+EXAMPLE = (Path(__file__).parents[3] / "examples" / "my_claims.py").read_text(encoding="utf-8")
+
+
+def statuses(ran):
+    return {c["id"]: (c["status"], c["proved"]) for c in json.loads(ran.out)["claims"]}
+
+
+def test_the_example_holds_and_only_its_proofs_count_as_proved(rqmc):
+    Path("mine.py").write_text(EXAMPLE, encoding="utf-8")
+    ran = rqmc("verify", "mine.py", "--json", "--html", "mine.html", "--junit", "mine.xml")
+    assert ran.status == 0
+    assert statuses(ran) == {
+        "mine.strata": ("holds", False),
+        "mine.odd-numbers": ("holds", True),
+        "mine.pair": ("holds", True),
+    }
+    assert "<math>" in Path("mine.html").read_text(encoding="utf-8").partition("odd numbers")[2]
+    assert Path("mine.xml").read_text(encoding="utf-8").count("<testcase") == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "wrong"),
+    [
+        ("mine.strata", "1/(12*n^3)", "1/(12*n^2)"),
+        ("mine.odd-numbers", "k**2)", "k**3)"),
+        ("mine.odd-numbers", "s + 2 * k + 1", "s + 2 * k"),
+        ("mine.pair", "Rational(1, 48)", "Rational(1, 47)"),
+        ("mine.strata", "e.equal(", "e.no_such_step("),
+    ],
+)
+def test_an_altered_claim_fails_with_the_status_1(rqmc, name, right, wrong):
+    Path("mine.py").write_text(EXAMPLE.replace(right, wrong), encoding="utf-8")
+    ran = rqmc("verify", "mine.py", name, "--json")
+    assert (ran.status, statuses(ran)) == (1, {name: ("failed", False)})
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("x = 1", "has no claim"),
+        ("def f(:", "SyntaxError"),
+        (EXAMPLE.replace("mine.pair", "mine.strata"), "2 claims have the id"),
+        (EXAMPLE.replace("mine.pair", "my pair"), "has a space"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_cause(rqmc, source, cause):
+    Path("mine.py").write_text(source, encoding="utf-8")
+    ran = rqmc("verify", "mine.py")
+    assert ran.status == 2
+    assert cause in ran.err
+
+
+def test_a_claim_that_checks_nothing_does_not_pass():
+    with pytest.raises(AssertionError, match="undecided"):
+        verify.claim("mine.empty", "nowhere", "Nothing.")(lambda e: None)()
+
+
+def test_a_users_text_stays_text_in_the_page(rqmc):
+    marked = EXAMPLE.replace('"the sum"', '"<script>x</script>"').replace('"S"', '"S<b>$"')
+    Path("mine.py").write_text(marked, encoding="utf-8")
+    assert rqmc("verify", "mine.py", "mine.odd-numbers", "--html", "mine.html").status == 0
+    page = Path("mine.html").read_text(encoding="utf-8")
+    assert "<script>x" not in page
+    assert "S<b>" not in page
+
+
+@pytest.mark.slow
+def test_pytest_collects_each_claim(tmp_path):
+    (tmp_path / "mine.py").write_text(EXAMPLE.replace("k**2)", "k**3)"), encoding="utf-8")
+    command = [sys.executable, "-m", "pytest", "-q", "mine.py"]
+    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert "1 failed, 2 passed" in ran.stdout
