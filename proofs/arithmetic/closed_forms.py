@@ -292,6 +292,15 @@ def _shorter(first: sp.Expr, second: sp.Expr) -> sp.Expr:
     return second if sp.count_ops(second) < sp.count_ops(first) else first
 
 
+def _is_rational_function(expr: sp.Expr) -> bool:
+    """Of its symbols, with rational coefficients."""
+    if isinstance(expr, sp.Pow):
+        return bool(expr.exp.is_Integer) and _is_rational_function(expr.base)
+    if isinstance(expr, sp.Add | sp.Mul):
+        return all(map(_is_rational_function, arguments(expr)))
+    return bool(expr.is_Symbol or expr.is_Rational)
+
+
 def tidy(expr: sp.Expr) -> sp.Expr:
     """The shorter of ``expr`` and its factored form."""
     if expr.is_Rational:
@@ -300,6 +309,11 @@ def tidy(expr: sp.Expr) -> sp.Expr:
     longest_factored = 400 if functions else 20_000
     if len(functions) > 6 or sp.count_ops(expr) > longest_factored:
         return expr
+    symbols = sorted(expr.free_symbols, key=str)
+    if symbols and _is_rational_function(expr):
+        # Sparse arithmetic cancels term by term, where `factor` multiplies all denominators out.
+        lowest = sp.QQ.frac_field(*symbols).from_sympy(expr).as_expr()
+        return _shorter(expr, sp.factor(lowest))
     # SymPy would read exp(1) as the 1024th power of exp(1/1024), and factor that polynomial.
     hidden = {function: sp.Dummy() for function in sorted(functions, key=str)}
     restored = {dummy: function for function, dummy in hidden.items()}

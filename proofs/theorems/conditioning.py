@@ -213,15 +213,19 @@ def latin_hypercube_against_controls(p: Proof) -> None:
     y = p.function("Y", "Y is the response before conditioning")(OMEGA)
     whole = p.function(
         "A",
-        "A is any additive function, and sum_j c(j) its conditional expectation, which is additive "
-        "too. A = 0 stands for conditioning alone, the best control for controls, and the main "
-        "effects of Y for a Latin hypercube",
+        "A is the best control for the rival with controls, and the sum of the main effects of Y "
+        "for a Latin hypercube; sum_j c(j) is its conditional expectation, which is additive too",
     )(OMEGA)
     lower = conditioned(p, y - whole, z - total(c, j))[2]
     rival = p.symbol("s", "the variance parameter of the rival")
     its = p.cite(f"{FITTED}; and so, by Stein, has a Latin hypercube", equal(rival, var(y - whole)))
     p.conclude(
         against,
-        p.inequality("so it dominates each rival", parameter, rival, best, lower, its),
+        p.inequality(
+            "against conditioning alone", parameter, var(z), stein, by[0], spread(total(a, j))
+        ),
+        p.inequality(
+            "and against the two rivals without conditioning", parameter, rival, best, lower, its
+        ),
         name="conditioned",
     )

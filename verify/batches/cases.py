@@ -22,12 +22,14 @@ _SPELLINGS = {
     "f": "integrands",
     "quantity": "quantities",
     "control": "controls",
+    "symbol": "symbols",
 }
 _KEYS = (
     "designs",
     "integrands",
     "quantities",
     "controls",
+    "symbols",
     "digits",
     "seed",
     "randomize",
@@ -49,7 +51,10 @@ class Case:
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def command(self) -> str:
-        flags = [("control", h) for h in self.controls] + sorted(self.options.items())
+        options = dict(self.options)
+        flags = [("control", h) for h in self.controls]
+        flags += [("symbol", each) for each in options.pop("symbols", ())]
+        flags += sorted(options.items())
         usual = {"digits": limits.DEFAULT_DIGITS, "seed": limits.DEFAULT_SEED, "randomize": None}
         flags += [
             (name, getattr(self, name))
@@ -86,7 +91,7 @@ def read_cases(path: PathText) -> list[Case]:
             f"{path} is not TOML: {shorten(error, 200)}; put text in straight quotes, and a "
             "Windows path in 'single' ones"
         ) from None
-    if (version := document.pop("format", FORMAT)) != FORMAT:
+    if (version := document.pop("format", FORMAT)) not in (FORMAT, str(FORMAT)):
         raise InputError(
             f"{path} has format {shorten(version)}, and this version reads format {FORMAT}; "
             "upgrade rqmc-verify"
@@ -157,6 +162,8 @@ def _expanded(grid: dict[str, Any]) -> Iterator[Case]:
             for each in quantity.options
             if each.name in grid
         }
+        if "symbols" in grid:
+            axes["symbols"] = [list(map(str, _listed(grid["symbols"])))]
         for design, f, randomize, *values in product(
             _listed(grid["designs"]), integrands, _listed(grid.get("randomize")), *axes.values()
         ):

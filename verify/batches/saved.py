@@ -90,8 +90,10 @@ def _check_record(record: Record) -> None:
 def _single(document: dict[str, Any]) -> Record:
     inputs = document["inputs"]
     f, *others = inputs["f"] or [None]
+    symbols = {"symbols": inputs["symbols"]} if "symbols" in inputs else {}
     return {
         **inputs,
+        "options": {**inputs["options"], **symbols},
         "quantity": document["quantity"],
         "f": f,
         "controls": [*others, *inputs["controls"]],
@@ -109,7 +111,7 @@ def _case(record: Record) -> Case:
         raise TypeError("designs and integrands must be text")
     if not isinstance(record["controls"], list) or not isinstance(record["options"], dict):
         raise TypeError("the controls must be a list, and the options a table")
-    if stray := record["options"].keys() - set(OPTIONS):
+    if stray := record["options"].keys() - {*OPTIONS, "symbols"}:
         raise ValueError(f"{shorten(min(stray))} is no option")
     return Case(
         record["quantity"],

@@ -18,7 +18,7 @@ def declare(claim: Claim) -> None:
 
 
 def is_claim_file(pattern: str) -> bool:
-    return pattern.endswith(".py")
+    return pattern.lower().endswith(".py")
 
 
 def claims_in(path: str) -> list[Claim]:

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import partial
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any
 
@@ -117,11 +118,13 @@ def _adapter(library: str, name: str, options: Mapping[str, Any]) -> Draw:
 
 def import_source(source: str) -> Any:
     try:
-        if not source.endswith(".py"):
+        if not source.lower().endswith(".py"):
             sys.path.insert(0, os.getcwd())
             return importlib.import_module(source)
         path = Path(source).expanduser().resolve()
-        spec = importlib.util.spec_from_file_location(f"_read_by_rqmc_{path.stem}", path)
+        name = f"_read_by_rqmc_{path.stem}"
+        loader = SourceFileLoader(name, str(path))  # named, so that .PY is read too
+        spec = importlib.util.spec_from_file_location(name, path, loader=loader)
         if not path.is_file() or spec is None or spec.loader is None:
             raise InputError(f"there is no file {source}; check the path")
         sys.path.insert(0, str(path.parent))

@@ -19,7 +19,7 @@ from verify.references.request import Quantity, Request
 from verify.results.charts import Chart
 from verify.results.document import Result, attached
 from verify.results.number import Number, may_be_zero
-from verify.sequences import as_list, one_or_more
+from verify.sequences import as_list
 from verify.wording import integrand_option, option, phrase
 
 if TYPE_CHECKING:
@@ -185,6 +185,8 @@ def reference(
             f"The value is within {value.error} of 0, and none of its digits was found; it may "
             "or may not be 0. More digits look further."
         )
+    # With what SymPy's symbols assume, so that a saved answer can be computed again from text.
+    declarations = [*sorted(declared.symbols), *details.get("range", ())]
     return Reference(
         quantity=asked.name,
         value=value,
@@ -196,11 +198,7 @@ def reference(
             "digits": request.digits,
             "randomize": randomize,
             "options": {name: _echo(each) for name, each in request.options.items()},
-            **(
-                {"symbols": [str(each) for each in one_or_more(symbols)]}
-                if declared.symbols
-                else {}
-            ),
+            **({"symbols": declarations} if declarations else {}),
         },
         seed=request.seed if request.used_seed else None,
         notes=tuple(dict.fromkeys(request.notes())),

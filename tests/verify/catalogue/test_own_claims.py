@@ -81,3 +81,10 @@ def test_pytest_collects_each_claim(tmp_path):
     command = [sys.executable, "-m", "pytest", "-q", "mine.py"]
     ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert "1 failed, 2 passed" in ran.stdout
+
+
+def test_a_file_as_windows_saves_it_reads_like_a_clean_one(rqmc):
+    Path("MINE.PY").write_bytes(EXAMPLE.replace("\n", "\r\n").encode("utf-8-sig"))
+    assert statuses(rqmc("verify", "MINE.PY", "mine.pair", "--json")) == {
+        "mine.pair": ("holds", True)
+    }

@@ -4,6 +4,7 @@ import json
 import pickle
 import re
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 import sympy as sp
@@ -201,3 +202,26 @@ def test_a_region_knows_what_its_bounds_imply():
     assert region.implies(form({"": one, "u": -one}))
     assert not region.implies(form({"": one, "u": -one, "v": -one}))
     assert all(0 < x["u"] < x["v"] < 1 for x in map(region.point, range(9)))
+
+
+def test_a_saved_formula_is_rechecked(rqmc):
+    own = sp.Symbol("t", positive=True)
+    result = reference("variance", "lhs(2, 1)", sp.Abs(own) * sp.Symbol("x1"))
+    Path("one.json").write_text(json.dumps(result.to_json()), encoding="utf-8")
+    assert "1 agree" in rqmc("reference", "--recheck", "one.json").out
+
+
+@pytest.mark.parametrize("ending", ["json", "csv", "tex", "py"])
+def test_a_case_file_may_declare_symbols(rqmc, ending):
+    lines = [
+        'format = "1"',
+        'quantities = ["variance", "weights"]',
+        'designs = "shift(points([0, t, 1/2]))"',
+        'integrands = "a*x1"',
+        'symbols = ["a", "t < 1/2"]',
+    ]
+    Path("cases.toml").write_text("\n".join(lines), encoding="utf-8")
+    assert rqmc("reference", "--from", "cases.toml", "--output", f"out.{ending}").status == 0
+    if ending == "json":
+        assert "--symbol a --symbol 't < 1/2'" in Path("out.json").read_text(encoding="utf-8")
+        assert "2 agree" in rqmc("reference", "--recheck", "out.json").out

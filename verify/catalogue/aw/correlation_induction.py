@@ -146,7 +146,8 @@ def equation_6(e: Experiments) -> None:
     "Result 1",
     "Let different inputs be independent of each other across the replications. If each "
     "dependent input is negatively quadrant dependent and W is monotone in it, two replications "
-    "have no positive covariance, whatever W does in the other inputs.",
+    "have no positive covariance, whatever W does in the other inputs. The case of equality is "
+    "aw.result-1.equality, which is not proved.",
     ALL,
 )
 def result_1(e: Experiments) -> None:

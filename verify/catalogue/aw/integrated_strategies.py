@@ -250,8 +250,9 @@ def example_2(e: Experiments) -> None:
 @claim(
     "aw.proposition-4.latin-hypercube",
     "Proposition 4",
-    "For a bounded Y, whose inputs are independent and sampled by inversion, a Latin hypercube "
-    "asymptotically dominates controls that are sums of functions of single inputs.",
+    "For a bounded Y, a Latin hypercube asymptotically dominates controls that are sums of "
+    "functions of single inputs, where those inputs are sampled by inversion, and are "
+    "independent of each other and of the rest.",
     ALL,
 )
 def proposition_4(e: Experiments) -> None:
@@ -268,9 +269,11 @@ def proposition_4(e: Experiments) -> None:
     "aw.proposition-5.dominates-all",
     "Proposition 5",
     "Let Y be bounded, X a subset of the inputs, and the controls sums of functions of single "
-    "inputs, which are independent and sampled by inversion. If E[Y | X] = E[Y | U_j, j in I_X], "
-    "as for Proposition 1, conditioning with a Latin hypercube asymptotically dominates "
-    "conditioning with controls, and each technique alone.",
+    "inputs, where those inputs are sampled by inversion, and are independent of each other and "
+    "of the rest; given X, let their conditional expectations have a positive definite "
+    "covariance matrix. If E[Y | X] = E[Y | U_j, j in I_X], as for Proposition 1, conditioning "
+    "with a Latin hypercube asymptotically dominates conditioning with controls, and each "
+    "technique alone.",
     ALL,
     printed="It dominates them for any conditioning vector that is a subset of the input variates.",
     severity="substantive",

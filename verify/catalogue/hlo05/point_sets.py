@@ -377,14 +377,14 @@ def weyl(e: Experiments) -> None:
     "For t > 0 the variance of a scrambled net is still at most a constant C(b, s, t) times that "
     "of "
     "f_B over n; b^t ((b + 1)/(b - 1))^s will do.",
-    "all gains of Sobol' nets in 3 to 5 dimensions, up to 2^7 points",
+    "all gains of Sobol' nets in 3 to 5 dimensions, up to 2^5 points (2^7 if thorough)",
     gap=(
         "the count of close pairs for general t, which is in Owen's paper on scrambling Sobol' "
         "points"
     ),
 )
 def general_t(e: Experiments) -> None:
-    for m, s in ((4, 3), (6, 4), (7, 5)):
+    for m, s in ((4, 3), (5, 4), (e.reach(5, 7), 5)):
         net = f"sobol({m}, {s})"
         t = formula("t-value", net)
         e.below(f"the largest gain of {net}", formula("gains", net), 2**t * 3**s, strictly=False)
