@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from proofs.logic.facts import at_most, equal, evident, square
+from proofs.logic.facts import Fact, at_most, equal, evident, square
 from proofs.logic.proof import Proof
 from proofs.logic.terms import (
     Kind,
@@ -14,51 +14,58 @@ from proofs.logic.theorem import Theory
 
 @Theory
 def importance_ratios(p: Proof) -> None:
-    (x,) = Space(
-        "domain",
-        Kind.MEASURE,
-        p.symbol(
-            "m",
-            "the measure of the domain, which is the support of q2 and holds that of q1",
-            positive=True,
-        ),
-    ).variables("x")
+    mass = p.symbol("m", "the measure of the domain; no line uses it, so it may be infinite")
+    (x,) = Space("domain", Kind.MEASURE, mass).variables("x")
     f = p.function("q1", "q1 is the integrand")
-    q = p.function("q2", "q2 is the density of the draws, up to a constant", positive=True)
+    q = p.function("q2", "q2 is the density of the draws, up to a constant", nonnegative=True)
     constant = p.symbol("c2", "that constant, the integral of q2", positive=True)
 
     def mean(ratio: sp.Expr) -> sp.Expr:
         return total(ratio * q(x), x) / constant
 
-    plain = p.let("r", "the importance ratio", f(x) / q(x), x)(x)
-    unbiased = p.identity("its mean is c1/c2", mean(plain), total(f(x), x) / constant)
+    def over_all(fact: Fact) -> Fact:
+        return fact.total(x) * (1 / constant)
+
+    r = p.function("r", "r is the importance ratio q1/q2, and 0 where q2 is")(x)
+    ratio = p.suppose("the support of q2 holds that of q1", equal(r * q(x), f(x)))
+    unbiased = p.identity("its mean is c1/c2", mean(r), total(f(x), x) / constant, over_all(ratio))
     p.conclude(unbiased, name="identity")
+
     reflects = p.symmetry("the measure is kept by the reflection", x, -x)
-    both = q(x) + q(-x)
-    averaged = p.let("s", "equation 2.7", (f(x) + f(-x)) / both, x)(x)
-    pair = p.identity("over a point and its mirror image", averaged * both, f(x) + f(-x))
+    s = p.function("s", "s is the ratio of equation 2.7, and 0 where its denominator is")
+    pair = p.suppose("by its definition", equal(s(x) * (q(x) + q(-x)), f(x) + f(-x)))
+    even = p.suppose("which is the same at the mirror image", equal(s(-x), s(x)))
+
+    def reflected(body: sp.Expr) -> Fact:
+        return reflects.total(body) * (1 / constant)
+
     same = p.identity(
         "it has the same mean",
-        mean(averaged),
-        mean(plain),
-        pair.total(x) * (1 / constant),
-        reflects.total(averaged * q(x)) * (1 / constant),
-        reflects.total(f(x)) * (1 / constant),
+        mean(s(x)),
+        mean(r),
+        unbiased,
+        over_all(pair),
+        reflected(s(x) * q(x)),
+        reflected(f(x)),
+        over_all(even * q(-x)),
     )
-    certificate = square(f(x) * q(-x) - f(-x) * q(x)) * (1 / (q(x) * q(-x) * both))
-    two = p.inequality(
-        "the Cauchy-Schwarz inequality for two terms",
-        averaged**2 * both,
-        f(x) ** 2 / q(x) + f(-x) ** 2 / q(-x),
-        certificate,
+    projection = p.identity(
+        "r - s is orthogonal to s",
+        mean(s(x) ** 2),
+        mean(s(x) * r),
+        over_all(ratio * s(x)),
+        over_all(pair * s(x)),
+        reflected(s(x) ** 2 * q(x)),
+        reflected(s(x) * f(x)),
+        over_all(even * ((s(x) + s(-x)) * q(-x))),
+        over_all(even * f(-x)),
     )
     lower = p.inequality(
-        "and no larger a mean square",
-        mean(averaged**2),
-        mean(plain**2),
-        two.total(x) * (1 / constant),
-        reflects.total(averaged**2 * q(x)) * (1 / constant),
-        reflects.total(f(x) ** 2 / q(x)) * (1 / constant),
+        "so s has no larger a mean square",
+        mean(s(x) ** 2),
+        mean(r**2),
+        projection,
+        over_all(square(r - s(x)) * q(x)),
     )
     p.conclude(same, lower, name="reflection")
 

@@ -137,7 +137,7 @@ def strata_on_a_line(p: Proof) -> None:
         left + (beta - jump) ** 2,
         calculus(g(0, a, v), v) * (total(g(1, a, v), v) + jump - 2 * beta),
     )
-    p.conclude(converges, linear, name="linear control")
+    p.conclude(close, converges, linear, name="linear control")
 
 
 @Theory

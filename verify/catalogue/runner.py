@@ -309,7 +309,7 @@ def run_claims(
     outcomes: dict[int, ClaimResult | Lost] = {}
     finished: Iterable[tuple[int, ClaimResult | Lost]]
     if executor is None and (can_fork() or jobs > 1):
-        finished = isolated(one, names, jobs, seconds)
+        finished = isolated(one, names, jobs, seconds, related=True)
     else:
         finished = enumerate(in_order(partial(within, seconds, one), names, executor))
     for index, outcome in finished:

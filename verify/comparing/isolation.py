@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from enum import Enum, auto
+from itertools import pairwise
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
@@ -117,15 +118,38 @@ class _Pool:
 
 
 def isolated(
-    function: Callable[[T], R], pieces: Sequence[T], jobs: int, timeout: float
+    function: Callable[[T], R],
+    pieces: Sequence[T],
+    jobs: int,
+    timeout: float,
+    *,
+    related: bool = False,
 ) -> Generator[tuple[int, R | Lost], None, None]:
-    """Each piece's index and result, as they finish. A lost worker is replaced."""
-    pending = deque(enumerate(pieces))
+    """Each piece's index and result, as they finish. A lost worker is replaced.
+
+    Pieces start in order, unless neighbours are ``related`` and share cached work. Then each worker
+    has a stretch of its own, and after it takes pieces from the far end of the longest other one.
+    """
+    if related:
+        ends = [len(pieces) * k // jobs for k in range(jobs + 1)]
+        stretches = [deque(range(start, end)) for start, end in pairwise(ends)]
+    else:
+        stretches = [deque(range(len(pieces)))] * jobs
+    owners: dict[int, deque[int]] = {}
     with closing(_Pool(function)) as pool:
-        while pending or pool.busy:
-            while pending and len(pool.busy) < jobs:
-                pool.hand_out(*pending.popleft(), timeout)
-            yield from pool.collect()
+
+        def go_on(own: deque[int]) -> None:
+            if longest := max(stretches, key=len):
+                index = own.popleft() if own else longest.pop()
+                owners[index] = own
+                pool.hand_out(index, pieces[index], timeout)
+
+        for stretch in stretches:
+            go_on(stretch)
+        while pool.busy:
+            for index, result in pool.collect():
+                go_on(owners[index])
+                yield index, result
 
 
 def within(timeout: float, function: Callable[[T], R], piece: T) -> R | Lost:

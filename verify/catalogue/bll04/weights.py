@@ -258,7 +258,8 @@ def coefficient_changes(e: Experiments) -> None:
     "bll04.section-1.sorted-weights",
     "section 1",
     "For f(u) = u, weighting sorted independent points by the lengths of their cells gives the "
-    "mean square error 10/((n + 1)(n + 2)(n + 3)(n + 4)), which is O(n^-4).",
+    "mean square error 10/((n + 1)(n + 2)(n + 3)(n + 4)), which is O(n^-4). The paper cites this "
+    "rate for every smooth f, which is bll04.section-1.sorted-weights-smooth.",
     ALL,
     example=True,
 )

@@ -282,8 +282,8 @@ def sawtooth_stratified(e: Experiments) -> None:
 @claim(
     "hlo05.section-4-1.harm",
     "section 4.1",
-    "Monte Carlo's coefficient multiplies the stratified variance by (2 - 2/M^2)^2, about 4: it "
-    "doubles the standard deviation.",
+    "With M strata, Monte Carlo's coefficient multiplies the stratified variance by (2 - "
+    "2/M^2)^2, about 4 for large M: it nearly doubles the standard deviation.",
     ALL,
     printed="It approximately doubles the variance.",
     severity="substantive",

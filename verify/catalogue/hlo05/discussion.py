@@ -159,8 +159,8 @@ def meng_lemma(e: Experiments) -> None:
 @claim(
     "hlo05.meng.equation-2-7",
     "Meng's comment, equation 2.7",
-    "If a reflection keeps the measure and the support of q2, averaging the importance ratio "
-    "over it keeps it unbiased and never raises its variance.",
+    "If the reflection keeps the measure, and the support of q2 holds that of q1, then (q1(x) + "
+    "q1(-x))/(q2(x) + q2(-x)) has the mean of the importance ratio, and no larger a variance.",
     ALL,
 )
 def rao_blackwell(e: Experiments) -> None:
@@ -190,7 +190,8 @@ def rao_blackwell(e: Experiments) -> None:
     "If lambda solves its equation and keeps each q + lambda g positive, the likelihood weights "
     "1/(n (q + lambda g)) give the density and the control their known integrals; and an "
     "integrand that is not negative has no negative estimate.",
-    ALL,
+    "the instances shown; all samples, given such a lambda",
+    gap="that this lambda exists and is unique",
 )
 def likelihood(e: Experiments) -> None:
     e.proves(on_importance.likelihood, "weights")
@@ -297,8 +298,8 @@ def allocation(e: Experiments) -> None:
 @claim(
     "hlo05.meng.equation-2-1",
     "Meng's comment, equations 2.1-2.2",
-    "On the support of the trial density q2, which must hold that of q1, the importance ratio "
-    "q1/q2 has the mean c1/c2.",
+    "If the support of the trial density q2 holds that of q1, the importance ratio q1/q2 has the "
+    "mean c1/c2.",
     ALL,
 )
 def importance_identity(e: Experiments) -> None:

@@ -141,8 +141,8 @@ def gradient_estimate(e: Experiments) -> None:
 @claim(
     "hlo05.section-6.linear-control",
     "section 6.1",
-    "If f' is Lipschitz, the limit for the control x is f(1) - f(0), and leaves Var(f') / (12 "
-    "n^3).",
+    "If f' is Lipschitz, the limit for the control x is f(1) - f(0), and leaves the variance "
+    "Var(f') / (12 n^3) + O(n^(-3 - Delta)).",
     ALL,
 )
 def linear_control(e: Experiments) -> None:

@@ -119,8 +119,8 @@ def latin_hypercube(e: Experiments) -> None:
 @claim(
     "hlo05.section-7.within-strata",
     "section 7",
-    "If a control has its overall mean within every stratum, the stratified and the Monte Carlo "
-    "coefficients agree.",
+    "With one point in each of n equal strata, if a control has its overall mean within every "
+    "stratum, the stratified and the Monte Carlo coefficients agree.",
     ALL,
 )
 def within_strata(e: Experiments) -> None:
