@@ -25,5 +25,13 @@ class OrderUnknown(Refusal):
     """The answer depends on an order that the range of the symbols leaves open."""
 
 
+class TiedCoordinates(NotSeparable):
+    """One continuous draw moves two coordinates, so a law is no mixture of products."""
+
+
 class OutOfField(Exception):
     """The present arithmetic cannot hold the result; a weaker one should try."""
+
+
+class NoExactLaws(Undecided):
+    """The design can only be sampled. The message says why."""

@@ -58,6 +58,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run `_public`
     from verify.estimation.estimator import estimate as estimate
     from verify.integrands.models import ActivityNetwork as ActivityNetwork
     from verify.integrands.models import AsianOption as AsianOption
+    from verify.reading.functions import custom as custom
     from verify.reading.point_files import file as file
     from verify.references.reference import Reference as Reference
     from verify.references.reference import reference as reference
@@ -98,8 +99,10 @@ def _public(name: str) -> object:
             return getattr(import_module(f"verify.{home}"), name)
     # `from verify import limits` asks here before it imports the submodule.
     may_be_a_design = name.isidentifier() and name[0] != "_" and not find_spec(f"verify.{name}")
-    if may_be_a_design and name in _constructors():
-        return _constructors()[name]
+    if may_be_a_design:
+        own_name = import_module("verify.designs.registry").OTHER_NAMES.get(name, name)
+        if own_name in _constructors():
+            return _constructors()[own_name]
     raise AttributeError(f"module 'verify' has no attribute {name!r}")
 
 

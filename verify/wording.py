@@ -51,3 +51,7 @@ def reference_call(quantity: str, **options: object) -> str:
 def symbol_option(example: str = "") -> str:
     given = f'"{example}"' if example else ""
     return phrase(command=f"--symbol {given}".strip(), python=f"symbols={given}")
+
+
+def counted_noun(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

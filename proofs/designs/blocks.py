@@ -45,6 +45,7 @@ class Supercube(_SideBySide, Exchangeable):
 
     def __init__(self, parts: Sequence[Design]) -> None:
         super().__init__(parts)
+        self.uniform = all(part.uniform_on_average for part in parts)
         # Where the rows of a part have different laws, a random row ties its coordinates together.
         self.coordinatewise &= all(
             part.uniform or part.s == 1 or isinstance(part, Exchangeable) for part in parts
@@ -132,6 +133,7 @@ def join(parts: Sequence[Design]) -> Design:
 class FirstRows(Design):
     def __init__(self, whole: Design, n: Size) -> None:
         self.whole = whole
+        self.parts = (whole,)
         self.n = n
         self.s = whole.s
         self.uniform = whole.uniform

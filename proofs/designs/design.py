@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
@@ -81,6 +81,8 @@ class Symmetry:
 class Design(ABC):
     n: Size
     s: int
+    parts: Sequence[Design] = ()
+    """The designs that it is made of."""
     uniform = True
     """Each point is uniform on the cube."""
     coordinatewise = True
@@ -89,6 +91,21 @@ class Design(ABC):
     """Shifting all points alike, modulo 1, keeps the laws of pairs."""
     reflection_transposes = True
     """(1 - u_i, 1 - u_j) has the law of (u_j, u_i)."""
+
+    @property
+    def uniform_on_average(self) -> bool:
+        """Whether a point chosen at random is known to be uniform, so that there is no bias."""
+        return self.uniform
+
+    def require_known(self) -> None:
+        """Raise ``NoExactLaws`` if the design, or a part of it, can only be sampled."""
+        for part in self.parts:
+            part.require_known()
+
+    @property
+    def forces_equal_weights(self) -> bool:
+        """Whether equal weights are known to be the only ones without a bias for any integrand."""
+        return False
 
     @property
     def point_count(self) -> int:
@@ -157,7 +174,7 @@ class Design(ABC):
 
     def diagonal_mean(self, field: Field, f: Product, g: Product) -> Scalar:
         """The mean over i of E[f(u_i) g(u_i)]."""
-        if self.uniform:
+        if self.uniform_on_average:
             return prod((SAME.value(field, a, b) for a, b in aligned(f, g)), start=field.scalar(1))
         n = self.point_count
         batches = first_row(n, batch_rows(len(f) + len(g)))
@@ -165,7 +182,7 @@ class Design(ABC):
 
     def mean(self, field: Field, f: Product) -> Scalar:
         """The mean over i of E[f(u_i)]."""
-        return integral(field, f) if self.uniform else self.diagonal_mean(field, f, {})
+        return integral(field, f) if self.uniform_on_average else self.diagonal_mean(field, f, {})
 
 
 class Exchangeable(Design):

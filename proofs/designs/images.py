@@ -34,11 +34,16 @@ class Images(Design):
 
     def __init__(self, inner: Design, maps: int) -> None:
         self.inner = inner
+        self.parts = (inner,)
         self.maps = maps
         self.n = inner.n * maps
         self.s = inner.s
         self.uniform = inner.uniform
         self.coordinatewise = inner.coordinatewise
+
+    @property
+    def uniform_on_average(self) -> bool:
+        return self.inner.uniform_on_average
 
     @abstractmethod
     def image(self, a: int, j: int) -> sp.Expr:

@@ -123,6 +123,11 @@ class Piecewise:
             ),
         )
 
+    def reflected(self) -> Piecewise:
+        """x -> self(1 - x)."""
+        pieces = (Piece(1 - b, 1 - a, w.affine(b - a, -1)) for a, b, w in reversed(self.pieces))
+        return Piecewise(self.field, pieces)
+
     def rotated(self, d: Exact) -> Piecewise:
         """x -> self(x + d mod 1), for 0 <= d < 1."""
         head = [Piece(a - d, b - d, w) for a, b, w in self.window(d, END)]

@@ -1,7 +1,9 @@
 """Laws under which u and v are independent given their cells: strata, and nested scrambles."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import sympy as sp
@@ -16,6 +18,7 @@ from proofs.functions.factors import ONE, model, value_at
 from proofs.functions.grids import cell_product, grid_mean
 from proofs.functions.piecewise import Piecewise
 from proofs.pair_laws.family import Family, Gauss, Rule, Unevaluated
+from proofs.pair_laws.patches import APART, FEW_CELLS, Patch, Segment, interval
 from proofs.pair_laws.translations import SAME
 
 
@@ -33,6 +36,14 @@ class Cells(Family):
         nodes, weights = gauss(0, 1 / n)
         u = np.arange(n)[:, None] / n + nodes
         return [Rule(np.full(n, 1 / n), u, u, weights * n)]
+
+    def patches(self, index: int) -> Iterator[tuple[Fraction, Patch]]:
+        n = int(self.n)
+        if n > FEW_CELLS:
+            yield Fraction(1), Patch(interval(0, 1), interval(0, 1), n)
+            return
+        for k in range(n):
+            yield Fraction(1, n), Patch(interval(k, n), interval(k, n), APART)
 
 
 INDEPENDENT = Cells(1)
@@ -106,3 +117,10 @@ class Midpoints(Family):
         if index:
             return [Rule(np.ones(1), u[None, :], u[None, :], weights)]
         return [Rule(weights, u[:, None], u[:, None], np.ones(1))]
+
+    def patches(self, index: int) -> Iterator[tuple[Fraction, Patch]]:
+        n = int(self.n)
+        midpoints = (Fraction(2 * k + 1, 2 * n) for k in range(n))
+        points = [Segment(x, x) for x in midpoints]
+        for u, v in product(points, points) if index else zip(points, points):
+            yield Fraction(1, n * n if index else n), Patch(u, v, APART)

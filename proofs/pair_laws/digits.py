@@ -6,7 +6,7 @@ run from both ends, so that b^L laws cost about b^(L/2) matrix products.
 """
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -23,6 +23,7 @@ from proofs.functions.factors import models
 from proofs.functions.piecewise import Piecewise
 from proofs.functions.waves import Wave
 from proofs.pair_laws.family import Family, Gauss, Rule, Unevaluated, widened
+from proofs.pair_laws.patches import MOST_PATCHES, TIED, Patch, interval
 
 _LARGEST_SPACE = 256
 
@@ -53,20 +54,32 @@ class DigitFamily(Family):
         if size > 1 << 16:
             raise TooLarge(f"quadrature over {size} digit cells is past the limit of 2^16")
         nodes, weights = gauss(0, 1 / size)
-        cells = np.arange(size)
+        images = list(self._images(index))
+        u = (np.arange(size)[:, None] / size + nodes).reshape(-1, 1)
+        vs = ((moved[:, None] / size + nodes).reshape(-1, 1) for moved in images)
+        return [Rule(np.tile(weights, size) / len(images), u, v, np.ones(1)) for v in vs]
+
+    def patches(self, index: int) -> Iterator[tuple[Fraction, Patch]]:
+        size: int = self.base**self.depth
+        if size > MOST_PATCHES:
+            raise TooLarge(f"{size} digit cells are too many to write out")
+        images = list(self._images(index))
+        for moved in images:
+            for cell, image in enumerate(moved.tolist()):
+                patch = Patch(interval(cell, size), interval(image, size), TIED)
+                yield Fraction(1, size * len(images)), patch
+
+    def _images(self, index: int) -> Iterator[Array]:
+        """For each equally likely difference of the digits, the cell of v for each cell of u."""
+        cells = np.arange(self.base**self.depth)
         # The symbols of the index, and so the digits of each choice, start at the last place.
         symbols = [index // self.symbols**k % self.symbols for k in range(self.depth)]
-        choices = list(product(*map(self.differences, symbols)))
-        u = (cells[:, None] / size + nodes).reshape(-1, 1)
-        rules = []
-        for choice in choices:
+        for choice in product(*map(self.differences, symbols)):
             moved = np.zeros_like(cells)
             for k, difference in enumerate(choice):
                 place: int = self.base**k
                 moved += (cells // place + difference) % self.base * place
-            v = (moved[:, None] / size + nodes).reshape(-1, 1)
-            rules.append(Rule(np.tile(weights, size) / len(choices), u, v, np.ones(1)))
-        return rules
+            yield moved
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Lookup
 from proofs.arithmetic.fields import ClosedForms, Field, Scalar
-from proofs.errors import NotSeparable
+from proofs.errors import NotSeparable, TooLarge
+from proofs.functions.branches import X
 from proofs.functions.factors import ONE, model, models, slack
 from proofs.functions.piecewise import Piecewise
+from proofs.pair_laws.patches import Patch
 
 Gauss: TypeAlias = Callable[[float, float], tuple[Array, Array]]
 """Nodes and weights of a quadrature rule on an interval."""
@@ -38,6 +41,15 @@ class Unevaluated(ClosedForms):
         symbol = sp.Symbol(f"K{len(self.kernels)}")
         self.kernels[symbol] = (family, index, f, g)
         return self.scalar(symbol)
+
+
+def tags_for(axes: Iterable[int]) -> dict[int, sp.Expr]:
+    """Factors for ``Unevaluated``. A tag records its coordinate, and the maps that are applied."""
+    return {j: sp.Function(f"x{j + 1}")(X) for j in axes}
+
+
+def tagged_axis(tag: sp.Expr) -> int:
+    return int(type(tag).__name__[1:]) - 1
 
 
 class Family(ABC):  # noqa: B024  # a subclass supplies `kernel` or overrides `_value`
@@ -67,6 +79,10 @@ class Family(ABC):  # noqa: B024  # a subclass supplies `kernel` or overrides `_
     def rules(self, index: int, gauss: Gauss) -> list[Rule]:
         """The law as a sum of quadrature rules, for integrands that do not separate."""
         raise NotSeparable("this randomization has no quadrature rule; sample it with `estimate`")
+
+    def patches(self, index: int) -> Iterable[tuple[Fraction, Patch]]:
+        """The law written out, so that it can be compared with another."""
+        raise TooLarge("the laws of this design cannot be written out")
 
 
 def widened(field: Field, f: sp.Expr, g: sp.Expr, result: Scalar) -> Scalar:

@@ -20,6 +20,7 @@ from proofs.functions.grids import fold
 from proofs.functions.piecewise import END, START, Piece, Piecewise
 from proofs.functions.waves import ZERO, Wave
 from proofs.pair_laws.family import Family, Gauss, Rule, Unevaluated, widened
+from proofs.pair_laws.patches import Patch, translated
 
 _MOST_CELLS = 1 << 16
 _MOST_PIECES = 1 << 21
@@ -122,6 +123,9 @@ class Translation(Family):
         weights = np.concatenate([low_weights, high_weights])
         return [Rule(weights, u[:, None], v[:, None], np.ones(1))]
 
+    def patches(self, index: int) -> Iterator[tuple[Fraction, Patch]]:
+        return translated(Fraction(index, self.denominator))
+
 
 @dataclass(frozen=True)
 class TranslationBy(Family):
@@ -163,6 +167,10 @@ class Comb(Family):
         nodes, weights = gauss(0, 1 / n)
         u = nodes[:, None] + np.arange(n) / n
         return [Rule(weights * n, u, u, np.full(n, 1 / n))]
+
+    def patches(self, index: int) -> Iterator[tuple[Fraction, Patch]]:
+        n = int(self.n)
+        return ((p / n, patch) for k in range(n) for p, patch in translated(Fraction(k, n)))
 
 
 def correlation(field: Field, f: sp.Expr, g: sp.Expr) -> Piecewise:

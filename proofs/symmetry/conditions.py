@@ -15,6 +15,7 @@ from proofs.designs.images import Antithetic
 from proofs.designs.randomization import Randomization
 from proofs.designs.shift import Shift
 from proofs.designs.strata import Independent
+from proofs.errors import NoExactLaws
 from proofs.point_sets.groups import independent_generators
 from proofs.symmetry.recheck import keeps_pair_laws
 
@@ -35,6 +36,10 @@ class Conditions(NamedTuple):
 
 def conditions(design: Design, *, refuted: bool = False) -> Conditions:
     """``refuted``: a witness against equal weights is known, so no sufficient condition holds."""
+    try:
+        design.require_known()
+    except NoExactLaws:
+        return Conditions(None, None, None, None)
     if refuted or not design.uniform:
         return Conditions(False, False, False, False)
     stationary = _stationary(design)

@@ -6,7 +6,7 @@ from typing import Literal
 
 from proofs.arithmetic.columns import Array
 from proofs.designs.design import Design
-from proofs.errors import TooLarge
+from proofs.errors import NoExactLaws, TooLarge
 from proofs.symmetry.rows import rows_unlike_the_first
 from proofs.symmetry.witness import Witness, find_witness
 
@@ -16,9 +16,9 @@ _MOST_COMPARED = 1 << 24
 
 @dataclass(frozen=True)
 class Certificate:
-    kind: Literal["permutations", "construction", "rows", "mirrored rows"]
-    """Permutations that act transitively and keep pair laws; the same, too many to list; or equal
-    rows.
+    kind: Literal["permutations", "construction", "rows", "mirrored rows", "marginals"]
+    """Permutations that act transitively and keep pair laws; the same, too many to list; equal
+    rows; or laws of single points that leave no other weights unbiased.
     """
     permutations: tuple[Array, ...] = ()
 
@@ -33,6 +33,11 @@ Decision = Certificate | Witness | Undecidable
 
 def decide(design: Design) -> tuple[Decision, Decision]:
     """Without controls, and with them."""
+    try:
+        design.require_known()
+    except NoExactLaws:
+        unknown = Undecidable("the laws of its pairs are not known")
+        return unknown, unknown
     common = _without_comparing_rows(design)
     if common is not None:
         return common, common
@@ -48,6 +53,8 @@ def decide(design: Design) -> tuple[Decision, Decision]:
 def _without_comparing_rows(design: Design) -> Decision | None:
     """A decision that holds with and without controls; None if the rows have to be compared."""
     n = design.point_count
+    if design.forces_equal_weights:
+        return Certificate("marginals")
     if n > _MOST_LISTED:
         if design.transitive:
             return Certificate("construction")

@@ -20,6 +20,8 @@ from proofs.variance.weights import covariance_rows, optimal_coefficients
 def certificate_holds(design: Design, certificate: Certificate) -> bool:
     if certificate.kind == "construction":
         return design.transitive
+    if certificate.kind == "marginals":
+        return design.forces_equal_weights
     n = design.point_count
     if certificate.kind == "permutations":
         moves = certificate.permutations

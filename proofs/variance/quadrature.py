@@ -22,8 +22,8 @@ from proofs.designs.design import Design
 from proofs.errors import NotSeparable, OutOfField, TooLarge
 from proofs.functions.branches import X
 from proofs.functions.kinks import KINKED
-from proofs.functions.separation import axes_of, coordinate, index_of
-from proofs.pair_laws.family import Family, Unevaluated
+from proofs.functions.separation import axes_of, coordinate
+from proofs.pair_laws.family import Family, Unevaluated, tagged_axis, tags_for
 
 HIGHEST_DIMENSION = 4
 _LEVELS = [(2, 5), (3, 9), (4, 17), (6, 33), (9, 67), (13, 137), (19, 277), (28, 557)]
@@ -88,13 +88,12 @@ class Quadrature(Rationals):
                 f"quadrature stops at {HIGHEST_DIMENSION} variables, and it has {len(axes)}"
             )
         formal = Unevaluated()
-        # A tag around the variable records the coordinate, and the maps that the design applies.
-        tags = {j: sp.Function(f"x{j + 1}")(X) for j in axes}
+        tags = tags_for(axes)
         mean_of = design.diagonal_mean if diagonal else design.pair_mean
         mixture = []
         for monomial, weight in ClosedForm.of(mean_of(formal, tags, tags)).terms.items():
             laws = [formal.kernels[symbol] for symbol in monomial.atoms(sp.Symbol)]
-            laws.sort(key=_axis_of)
+            laws.sort(key=lambda law: tagged_axis(law[2]))
             mixture.append((float(weight), laws))
         return mixture
 
@@ -163,12 +162,6 @@ class Quadrature(Rationals):
         # The inner sums cancel before their size is seen; the diagonal shows how large they were.
         diagonal = self._moment_once(design, centred_f, centred_g, diagonal=True)
         return self._rounded(pairs.value, pairs.size + diagonal.size)
-
-
-def _axis_of(law: Law) -> int:
-    """The coordinate that a law's tag is named after."""
-    _, _, tag, _ = law
-    return index_of(sp.Symbol(type(tag).__name__))
 
 
 def _mapped(tag: sp.Expr, nodes: Array) -> Array:

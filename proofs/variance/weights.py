@@ -135,12 +135,13 @@ def optimal_weights(
     if not isinstance(n, int):
         raise Refusal(f"weights are listed point by point; give the size {n} a value")
     solvable = type(field) is Rationals and n <= MOST_EXACT_POINTS and design.uniform
-    if design.transitive and not solvable:
+    if design.forces_equal_weights or (design.transitive and not solvable):
         # Averaging an optimum over the group keeps it optimal and makes it no longer.
         beta, variance, _ = optimal_coefficients(field, design, f, controls)
         share = field.scalar(Fraction(1, n))
         return Optimum([share] * n, [[b * share] * n for b in beta], variance, None)
     if not design.uniform:
+        design.require_known()
         raise Refusal(
             "the design's points are not uniform, so unequal weights would change its mean"
         )

@@ -8,15 +8,17 @@ from typing import Any, ClassVar, TypeAlias
 from numpy.typing import ArrayLike
 
 from numerics.randomness.constants import Array
+from numerics.samplers.function import Draw
 from verify import limits
 from verify.auditing.evidence import Finding
+from verify.auditing.exact_laws import exact_laws
 from verify.auditing.examination import examine
 from verify.auditing.sources import drawn, is_stored, stored
 from verify.designs.design import DesignLike
 from verify.designs.randomization import randomized
 from verify.errors import InputError, own_errors, shorten
 from verify.reading.designs import as_design
-from verify.reading.libraries import Draw, engine_draws, is_engine
+from verify.reading.libraries import engine_draws, is_engine
 from verify.reading.text import PathText
 from verify.results.document import Result, attached
 from verify.wording import option
@@ -140,6 +142,8 @@ def audit(
     if all(finding.status != "fail" for finding in findings):
         more, fits = examine(sample, claimed, seed)
         findings += more
+        if claimed and not is_stored(sampler):
+            findings.append(exact_laws(_draws(sampler), options or {}, claimed))
     return Audit(
         inputs={
             "sampler": _name_of(sampler),

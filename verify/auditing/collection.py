@@ -13,11 +13,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from numerics.errors import RunError
 from numerics.randomness.constants import Array
+from numerics.samplers.function import Draw, as_points
 from verify.auditing.evidence import Finding, fault
 from verify.comparing.isolation import become_worker, can_fork, process_context, start
 from verify.errors import InputError, shorten
-from verify.reading.libraries import Draw
 from verify.reading.samplers import load
 from verify.wording import option
 
@@ -36,16 +37,9 @@ class _Trouble(NamedTuple):
 def _as_points(result: object, n: int, s: int) -> Array | _Trouble:
     """The points, or what is wrong with them."""
     try:
-        points = np.asarray(result)
-        if points.dtype.kind not in "fiuO" or result is None:
-            raise TypeError
-        points = points.astype(np.float64)
-    except (TypeError, ValueError):
-        return _Trouble(f"it returned {shorten(repr(result))}, which is no array of real numbers")
-    if points.shape in ((n, s), (1, n, s)) or (s == 1 and points.shape == (n,)):
-        return points.reshape(n, s)
-    hint = ", which is transposed" if points.shape == (s, n) else ""
-    return _Trouble(f"it returned shape {points.shape}{hint}")
+        return as_points(result, n, s)
+    except RunError as fault:
+        return _Trouble(f"it {fault}")
 
 
 def _serve(

@@ -6,6 +6,7 @@ from verify.auditing import general, laws
 from verify.auditing.candidates import candidates, own_net_candidates
 from verify.auditing.evidence import Finding, Sample
 from verify.auditing.structure import structure_findings
+from verify.comparing.bias import judge_bias
 from verify.designs.design import Design
 from verify.wording import phrase
 
@@ -20,7 +21,7 @@ def examine(
             *findings,
             Finding("laws", "skipped", "The other checks need points in the unit cube."),
         ], None
-    if claimed and not claimed.laws.uniform:
+    if claimed and judge_bias(claimed)[0] is False:
         reason = "The stated design is biased by definition: its points are not uniform."
         findings += [
             Finding("depth", "skipped", reason),

@@ -1,14 +1,19 @@
 """Statistical checks against a stated design: exact means and variances, and the laws of pairs."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from contextlib import suppress
+from functools import lru_cache, partial
 
 import numpy as np
+import sympy as sp
 
 from numerics.diagnostics.features import Feature, pair_features
 from numerics.diagnostics.significance import excess_p, known_variance_p, same_law_p
 from numerics.randomness.constants import Array
-from proofs.arithmetic.fields import Rationals, to_expression
+from proofs.arithmetic.fields import Field, Scalar
+from proofs.arithmetic.values import derive
+from proofs.designs.design import Design as Laws
+from proofs.errors import NoExactLaws
 from proofs.variance.covariance import covariance, mean
 from verify.auditing.evidence import Finding, Sample, Trial
 from verify.auditing.probes import Probe, averages, probes
@@ -17,19 +22,23 @@ from verify.designs.design import Design
 _EFFORT = 1 << 27
 
 
+def _moments(field: Field, laws: Laws, f: sp.Expr) -> list[Scalar]:
+    return [mean(field, laws, f), covariance(field, laws, f, f)]
+
+
 @lru_cache(maxsize=16)
 def _exact_moments(design: Design) -> list[tuple[Probe, float, float]]:
     """Each probe with its mean and variance; only those in one coordinate if the design is dear."""
-    field, laws = Rationals(), design.laws
+    laws = design.laws
     listed = probes(design.s)
     if laws.effort() * len(listed) > _EFFORT:
         listed = listed[: _EFFORT // laws.effort()]
     moments = []
-    for probe in listed:
-        f = probe.integrand.expr
-        centre = to_expression(mean(field, laws, f))
-        variance = to_expression(covariance(field, laws, f, f))
-        moments.append((probe, float(centre), float(variance)))
+    with suppress(NoExactLaws):
+        for probe in listed:
+            both = derive(partial(_moments, laws=laws, f=probe.integrand.expr), 17)
+            centre, variance = (float(value.interval(17)[0]) for value in both)
+            moments.append((probe, centre, variance))
     return moments
 
 

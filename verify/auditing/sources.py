@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from numerics.randomness.constants import Array
+from numerics.samplers.function import Draw
 from verify.auditing.collection import PATIENCE, collect
 from verify.auditing.evidence import FEWEST_REPLICATES, Finding, Sample, fault
 from verify.designs.design import Design
 from verify.errors import InputError, shorten
-from verify.reading.libraries import Draw
 from verify.reading.replicates import read_replicates, replicates_of_frame
 from verify.wording import option
 

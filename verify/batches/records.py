@@ -4,12 +4,14 @@ import json
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from verify.batches.cases import Case
 from verify.batches.journal import Record, appending, kept_records
 from verify.comparing.workers import Progress, as_finished
 from verify.errors import RqmcError, internal_error
+from verify.reading.functions import running_code
 from verify.reading.ledger import ledger
 from verify.references.reference import reference
 from verify.wording import command_line
@@ -21,11 +23,11 @@ def details_of(document: Mapping[str, object]) -> dict[str, object]:
     return {key: value for key, value in document.items() if key not in _ENVELOPE}
 
 
-def compute(task: tuple[Case, Sequence[str]]) -> Record:
+def compute(task: tuple[Case, Sequence[str]], allow_code: bool = False) -> Record:
     """The task is a case, and the folders that its relative paths may start from."""
     case, folders = task
     record: Record = {**json.loads(json.dumps(asdict(case))), "command": case.command()}
-    with command_line(), ledger(*folders) as read:
+    with command_line(), running_code(allow_code), ledger(*folders) as read:
         outcome = _outcome(case)
     return {**record, "files": read.digests, **outcome}
 
@@ -61,6 +63,7 @@ def run_cases(
     journal: Path | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    allow_code: bool = False,
 ) -> int:
     """Fill ``records`` by index, so that the caller has them however this ends.
 
@@ -72,7 +75,9 @@ def run_cases(
     todo = [k for k in range(len(cases)) if k not in records]
     tasks = [(cases[k], folders) for k in todo]
     with appending(journal) as keep:
-        for position, record in as_finished(compute, tasks, executor):
+        for position, record in as_finished(
+            partial(compute, allow_code=allow_code), tasks, executor
+        ):
             records[todo[position]] = record
             if record["error"] is None:
                 keep(record)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from proofs.designs.traced import Traced
 from proofs.symmetry.conditions import conditions
 from verify import limits
 from verify.checking.findings import findings
@@ -9,6 +10,7 @@ from verify.checking.integrands import IntegrandCheck
 from verify.checking.quality import Quality
 from verify.checking.report import Check
 from verify.checking.structure import equal_weights, groups
+from verify.comparing.bias import judge_bias
 from verify.designs.design import DesignLike
 from verify.designs.randomization import randomized
 from verify.errors import InputError, own_errors
@@ -98,6 +100,7 @@ def check(
         for g in integrands
     ]
     group, other_group = groups(random)
+    unbiased, bias = judge_bias(random, digits)
     report = Check(
         inputs={
             "design": str(given),
@@ -113,7 +116,9 @@ def check(
         design=str(random),
         n=n,
         s=random.s,
-        unbiased=laws.uniform,
+        unbiased=unbiased,
+        uniform=laws.uniform or (False if bias or isinstance(laws, Traced) else None),
+        bias=bias,
         group=group,
         other_group=other_group,
         conditions=conditions(laws, refuted=verdict.with_controls == "not_optimal")._asdict(),

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from verify.checking.report import Check, IntegrandReport
-from verify.wording import option, reference_call
+from verify.errors import shorten
+from verify.wording import option, phrase, reference_call
 
 POOR_COVERAGE = 0.92
 """For a nominal 95%."""
@@ -11,10 +12,16 @@ POOR_COVERAGE = 0.92
 
 def findings(report: Check) -> Iterator[str]:
     quality, weights = report.quality, report.equal_weights
-    if not report.unbiased:
+    if bias := report.bias:
         yield (
             "The points are not uniform, so the estimate is biased, and replicates will not show "
-            "it. Use lhs, or pad with iid or lhs."
+            f"it: for {shorten(bias.f, 200)} the bias is {shorten(bias.amount)}. Each point must "
+            "be uniform on the cube, as it is under lhs or iid."
+        )
+    elif report.unbiased is None:
+        yield (
+            "It is undecided whether the estimate is unbiased. "
+            f"{phrase(command='`rqmc audit`', python='`audit`')} tests that on samples."
         )
     if weights.weights == "not_optimal":
         yield (

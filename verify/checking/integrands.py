@@ -96,7 +96,7 @@ class IntegrandCheck:
         variance = variance_of(self.design, self.f, digits)
         monte_carlo = variance_of(iid(self.design.count, self.design.s), self.f, digits)
         bias = Value.exactly(0)
-        if not self.design.laws.uniform:
+        if not self.design.laws.uniform_on_average:
             (bias,) = derived(
                 self.design,
                 lambda field, laws: [mean(field, laws, f) - true_integral(field, f)],
@@ -139,7 +139,7 @@ class IntegrandCheck:
     def _coverage(self) -> dict[str, Any] | None:
         count = self.interval_replicates
         budget = _COVERAGE_COORDINATES * (20 if self.full else 1)
-        trials = min(2000, budget // (self.design.count * self.design.s * count))
+        trials = min(2000, budget // (self.design.replicate_cost * count))
         # In two dimensions the law has a piece for each point.
         quick = self.design.count <= 1 << 13 or additive_parts(self.f.expr) is not None
         try:

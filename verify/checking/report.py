@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from proofs.symmetry.equal_weights import Decision
 from verify import limits
+from verify.comparing.bias import Bias
 from verify.comparing.charts import points_chart, variance_chart
 from verify.comparing.variance_run import Run
 from verify.designs.design import Design
@@ -117,8 +118,12 @@ class Check(Result):
 
     Attributes
     ----------
-    unbiased : bool
-        Whether each point is uniform.
+    unbiased, uniform : bool or None
+        Whether the plain average is unbiased for every integrand, and whether each point is
+        uniform. None is undecided, as for a sampler that cannot be traced.
+    bias
+        For a biased design: an integrand ``f``, its ``mean`` and ``integral``, and their
+        difference as ``amount``.
     group, other_group
         The group structure of the points, or None.
     equal_weights
@@ -144,7 +149,9 @@ class Check(Result):
     design: str
     n: int
     s: int
-    unbiased: bool
+    unbiased: bool | None
+    uniform: bool | None
+    bias: Bias | None
     group: Group | None
     """Under the addition that the randomization respects."""
     other_group: Group | None
@@ -181,7 +188,7 @@ class Check(Result):
         return {**vars(self), "_integrands": tuple(filter(_can_be_pickled, self._integrands))}
 
     def _headline(self) -> str:
-        bias = "unbiased" if self.unbiased else "biased"
+        bias = {True: "unbiased", False: "biased", None: "bias undecided"}[self.unbiased]
         weights = self.equal_weights.weights.replace("_", " ")
         findings = f"{len(self.findings)} finding{'s' * (len(self.findings) != 1)}"
         return f"{shorten(self.design)}: {bias}, equal weights {weights}, {findings}"

@@ -29,6 +29,10 @@ _STATEMENTS = {
         "The design is built from a group whose translations keep the law of every pair, so "
         "Proposition 1 of Ben-Ameur, L'Ecuyer and Lemieux (2004) applies."
     ),
+    "marginals": (
+        "The laws of the single points differ, and average to the uniform law in one way only. So "
+        "any other weights are biased for some integrand."
+    ),
     "rows": "Every point has the same multiset of pair laws with the others.",
     "mirrored rows": (
         "Every point has the same multiset of pair laws, once each law is joined by its mirror "

@@ -10,7 +10,8 @@ from verify.command.status import Status
 from verify.command.writing import write_atomically
 from verify.comparing.charts import projection_chart
 from verify.errors import InputError, shorten
-from verify.reading.designs import as_design
+from verify.reading.designs import read_design
+from verify.reading.functions import running_code
 from verify.reading.ledger import note_path
 from verify.reading.samplers import files_of, option_value
 from verify.rendering import references
@@ -29,7 +30,9 @@ def run(
 ) -> int:
     for path in files_of(sampler):
         note_path(path)
-    claimed = None if design is None else as_design(design)
+    sizes = {name: settings[name] for name in ("n", "s") if settings[name] is not None}
+    with running_code():
+        claimed = None if design is None else read_design(design, sizes if ".py:" in design else {})
     output.check_outputs(page_path, junit_path)
     options = {}
     for text in written:

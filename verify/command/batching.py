@@ -28,6 +28,7 @@ def run(
     asked_format: str | None,
     jobs: int | None,
     scheduler: str | None,
+    allow_code: bool,
 ) -> int:
     write = WRITERS[format_for(target, asked_format)]
     cases = read_cases(source)
@@ -48,7 +49,7 @@ def run(
 
     try:
         with workers(jobs, scheduler) as executor, output.progress("cases") as progress:
-            resumed = run_cases(cases, records, [folder], journal, executor, progress)
+            resumed = run_cases(cases, records, [folder], journal, executor, progress, allow_code)
     except (KeyboardInterrupt, Stopped):
         # An earlier, whole result is worth more than a part; the journal has the part.
         if target is None or (records and not target.exists()):
@@ -92,14 +93,24 @@ def _status_of(failures: list[Record]) -> Status:
     return Status.BAD_INPUT if failures else Status.DONE
 
 
-def recheck(path: Path, jobs: int | None, scheduler: str | None, as_json: bool) -> int:
+def recheck(
+    path: Path, jobs: int | None, scheduler: str | None, as_json: bool, allow_code: bool
+) -> int:
     saved = read_saved(path)
     valued = [k for k, record in enumerate(saved.records) if record["value"] is not None]
     if not valued:
         raise InputError(f"{path} holds no value to recheck: it has no case that did not fail")
     fresh: dict[int, Record] = {}
     with workers(jobs, scheduler) as executor, output.progress("cases") as progress:
-        run_cases([saved.cases[k] for k in valued], fresh, saved.folders, None, executor, progress)
+        run_cases(
+            [saved.cases[k] for k in valued],
+            fresh,
+            saved.folders,
+            None,
+            executor,
+            progress,
+            allow_code,
+        )
     changed = [
         {"command": fresh[at]["command"], "difference": difference}
         for at, k in enumerate(valued)

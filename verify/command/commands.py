@@ -19,7 +19,7 @@ app = Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-_DESIGN_HELP = 'Such as "owen(sobol(10, 4))", or the path of a point file.'
+_DESIGN_HELP = 'Such as "owen(sobol(10, 4))", a point file, or a sampler as FILE.py:NAME.'
 
 
 def _version(asked: bool) -> None:
@@ -174,6 +174,10 @@ def reference(
     recheck: Annotated[
         Path | None, Option(metavar="FILE", help="Recompute a saved JSON file.")
     ] = None,
+    allow_code: Annotated[
+        bool,
+        Option("--allow-code", help="For --from and --recheck: run the samplers that they name."),
+    ] = False,
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
     seed: shared.Seed = 0,
@@ -200,9 +204,9 @@ def reference(
                 "arguments"
             )
         raise Exit(
-            batching.run(cases, output, format, jobs, scheduler)
+            batching.run(cases, output, format, jobs, scheduler, allow_code)
             if cases
-            else batching.recheck(recheck or Path(), jobs, scheduler, json)
+            else batching.recheck(recheck or Path(), jobs, scheduler, json, allow_code)
         )
     if not quantity or not designs:
         raise InputError(

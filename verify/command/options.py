@@ -60,8 +60,9 @@ Transpose: TypeAlias = Annotated[
     ),
 ]
 FilePoints: TypeAlias = Annotated[
-    int | None, Option("--n", metavar="N", help="Points to take from a file.")
+    int | None,
+    Option("--n", metavar="N", help="Points to take from a file, or to ask of a FILE.py:NAME."),
 ]
 FileDimension: TypeAlias = Annotated[
-    int | None, Option("--s", metavar="S", help="Coordinates to take from a file.")
+    int | None, Option("--s", metavar="S", help="The same, for the coordinates.")
 ]

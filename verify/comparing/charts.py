@@ -37,7 +37,7 @@ _RED = 3
 @own_errors()
 def law_chart(design: Design, f: Integrand, seed: int) -> Chart:
     """The derived law over the sampled one, with the normal law of the same variance."""
-    affordable = 4 * _COORDINATES // (design.count * design.s)
+    affordable = 4 * _COORDINATES // design.replicate_cost
     wanted = max(200, min(20_000, affordable))
     errors, rounding, _ = sample_errors(design, f, seed, None, wanted=wanted, least=50)
     spread = max(float(errors.std()), 100 * rounding) or 1.0
@@ -119,7 +119,7 @@ def _derived_variances(design: Design, f: Integrand) -> Iterator[tuple[int, floa
 
 def _sampled_variances(design: Design, f: Integrand, seed: int) -> Iterator[tuple[float, ...]]:
     for rung in ladder(design):
-        replicates = min(1000, _COORDINATES // (rung.count * rung.s))
+        replicates = min(1000, _COORDINATES // rung.replicate_cost)
         if replicates >= 16:
             values = sampled_run(rung.sampler, [Estimator(f.function)], seed, range(replicates))
             if values.std() > 10 * in_doubles(f, rung, values):

@@ -50,7 +50,7 @@ def sample_errors(
     least: int = 200,
 ) -> Errors:
     """Without a ``count``, as many as ``wanted`` are taken if that is quick."""
-    affordable = _COORDINATES // (design.n * design.s)
+    affordable = _COORDINATES // design.replicate_cost
     if count is None and affordable < least:
         raise InputError(
             f"the law is not known here, and sampling it takes {least} replicates or more of "

@@ -60,9 +60,9 @@ def _has_steps(formula: Formula) -> bool:
 
 def _on_steps(formula: Formula, design: Design) -> float:
     """What points that lie on a step may add to an average. Uniform points lie on none."""
-    if design.laws.uniform or not _has_steps(formula):
+    if design.laws.uniform_on_average or not _has_steps(formula):
         return 0.0
-    totals = np.zeros(max(1, min(64, BLOCK // (design.count * design.s))))
+    totals = np.zeros(max(1, min(64, BLOCK // design.replicate_cost)))
     with np.errstate(all="ignore"):
         for which, _, points in blocks(design.sampler, 0, range(len(totals))):
             errors = Evaluator(formula).blurred(points).error

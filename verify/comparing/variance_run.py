@@ -71,7 +71,7 @@ def run_variance(
     """None if even a few replicates would take long. ``full`` allows 20 times the work."""
     if derived and derived.grade == "exact" and (run := _exhaustive(design, f, derived)):
         return run
-    affordable = COORDINATES * (20 if full else 1) // (design.n * design.s)
+    affordable = COORDINATES * (20 if full else 1) // design.replicate_cost
     if affordable < _FEWEST_REPLICATES and not full:
         return None
     most = min(max(affordable, 4 * _FEWEST_REPLICATES * full), _MOST_REPLICATES)

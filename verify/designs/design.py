@@ -100,6 +100,11 @@ class Design(ABC):
         """How much finer than 1/n the grid of its fixed points is."""
         return max((part.fineness for part in self.parts), default=Fraction(1))
 
+    @property
+    def overhead(self) -> int:
+        """What a replicate costs beyond its coordinates, in the time that one coordinate takes."""
+        return sum(part.overhead for part in self.parts)
+
     def invariants(self) -> Iterator[Invariant]:
         """What every replicate shows, in any order of its points."""
         return iter(())
@@ -218,6 +223,10 @@ class Design(ABC):
     def count(self) -> int:
         """The number of points, once it is known to be no letter."""
         return self.require_size("this")
+
+    @property
+    def replicate_cost(self) -> int:
+        return self.count * self.s + self.overhead
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -20,7 +20,7 @@ from verify import limits
 from verify.designs import arguments as check
 from verify.designs.arguments import Count, call
 from verify.designs.design import Design, DesignLike, PointSet, design_argument
-from verify.designs.registry import families
+from verify.designs.registry import OTHER_NAMES, families
 from verify.errors import InputError, shorten, unknown
 
 
@@ -174,7 +174,8 @@ def randomizations() -> dict[str, type[Randomization]]:
 def randomized(design: Design, name: str | None = None) -> Design:
     """The design with each bare point set in it randomized, and a note that says how."""
     if name is not None:
-        name = str(name).replace("-", "_")
+        name = str(name).lower().replace("-", "_")
+        name = OTHER_NAMES.get(name, name)
         if name not in randomizations():
             raise unknown("randomization", name, randomizations())
     result = design.randomized_by(lambda points: points.randomized(name))

@@ -14,6 +14,15 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _CONSTRUCTORS: dict[str, Callable[..., Any]] = {}
 
+OTHER_NAMES = {
+    "cranley_patterson": "shift",
+    "jittered": "stratified",
+    "lms": "linear_scramble",
+    "nus": "owen",
+    "tent": "baker",
+}
+"""Names from the literature, which are read as ours. Results show our own."""
+
 
 def constructor(function: F) -> F:
     """Make a function part of the notation, and a name of ``verify``."""

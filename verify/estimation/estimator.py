@@ -13,6 +13,7 @@ from numerics.runs.empirical import student_quantile
 from numerics.runs.fitting import Fitting, Method
 from proofs.arithmetic.values import Value
 from verify import limits
+from verify.comparing.bias import judge_bias
 from verify.comparing.workers import Progress, in_order
 from verify.designs.design import Design, DesignLike
 from verify.designs.randomization import randomized
@@ -218,7 +219,7 @@ def estimate(
     outcome = fitting.run(partial(in_order, executor=executor, progress=progress))
     fit = outcome.fit
     notes = [*random.notes, *weighting.notes, *notes_on(outcome, problem, weighting.method)]
-    if not random.laws.uniform:
+    if judge_bias(random)[0] is False:
         notes.append(
             "The design's points are not uniform, so the estimate is biased, and the interval "
             "ignores that."

@@ -15,11 +15,18 @@ import numpy as np
 from verify import limits
 from verify.designs.design import Design, DesignLike
 from verify.designs.listed import points
-from verify.designs.registry import constructors
+from verify.designs.registry import OTHER_NAMES, constructors
 from verify.errors import InputError, own_errors, shorten, unknown
 from verify.integrands.formula_reader import FormulaReader, NotInTheNotation, Symbols
 from verify.integrands.symbolic import to_sympy
 from verify.integrands.syntax import Syntax, parse, too_deep
+from verify.reading.functions import (
+    custom,
+    names_a_function,
+    require_permission,
+    running_code,
+    with_functions_spelled_out,
+)
 from verify.reading.ledger import ledger, located
 from verify.reading.libraries import first_points, is_engine
 from verify.reading.point_files import file
@@ -40,6 +47,8 @@ def as_design(given: object, n: object = None, symbols: Symbols | None = None) -
         return _of_engine(given, n)
     if isinstance(given, list | tuple):
         return points(given)
+    if callable(given):
+        raise InputError("a function has no size; as a design, write custom(function, n, s)")
     if hasattr(given, "__array__") and np.ndim(given):
         return design_from_values(given)
     raise InputError(
@@ -59,7 +68,8 @@ def _of_engine(engine: object, n: object) -> Design:
 @cache
 def public_constructors() -> dict[str, Callable[..., Design]]:
     """Each constructor in its public form, which reads the designs among its arguments."""
-    return {name: _reading(each) for name, each in {**constructors(), "file": file}.items()}
+    listed: dict[str, Callable[..., Design]] = {**constructors(), "custom": custom, "file": file}
+    return {name: _reading(each) for name, each in listed.items()}
 
 
 def _reading(construct: Callable[..., Design]) -> Callable[..., Design]:
@@ -92,10 +102,14 @@ def read_design(
     is_file = os.path.isfile(os.path.expanduser(located(text)))
     if text.strip() in public_constructors() and not is_file:
         return _construct(text.strip(), [], {})
+    if names_a_function(text) and not is_file:
+        return _custom([text], _sizes(file_options))
+    if is_file and text.lower().endswith(".py"):
+        raise InputError(f"name the function in the file, as in {shorten(text)}:my_sampler")
     is_call = re.match(r"[\s\ufeff(]*\w+\s*\(", text)
     if is_file or (text.strip() and not is_call):
         return _construct("file", [text], file_options)
-    syntax = parse(text, "design", limits.DESIGN_LENGTH)
+    syntax = parse(with_functions_spelled_out(text), "design", limits.DESIGN_LENGTH)
     design = _read(syntax, syntax.tree, file_options, symbols or {}, 0)
     if not isinstance(design, Design):
         raise InputError(
@@ -107,11 +121,12 @@ def read_design(
 def read_designs(
     texts: Sequence[str], file_options: FileOptions, symbols: Symbols | None = None
 ) -> list[Design]:
-    with ledger() as read:
+    """Those that the user named on the command line, which may therefore be code."""
+    with ledger() as read, running_code():
         designs = [read_design(text, file_options, symbols) for text in texts]
     if file_options and not read.digests:
         raise InputError(
-            "--n, --s, --no-snap and --transpose are for point files, and no design here reads one"
+            "--n, --s, --no-snap and --transpose are for files, and no design here reads one"
         )
     return designs
 
@@ -127,12 +142,17 @@ def _read(
 
     match node:
         case ast.Call(func=ast.Name(id=name), args=args, keywords=keywords):
+            name = OTHER_NAMES.get(name, name)
             if name not in public_constructors():
                 raise unknown("design", name, public_constructors())
             given = [inner(arg) for arg in args]
             options = {str(keyword.arg): inner(keyword.value) for keyword in keywords}
             if len(options) < len(keywords):
                 raise InputError(f"{name} is given one of its options twice")
+            if name == custom.__name__:
+                return _custom(
+                    given, {**_sizes(file_options), **options} if len(given) == 1 else options
+                )
             defaults = file_options if name == file.__name__ else {}
             return _construct(name, given, {**defaults, **options})
         case ast.List(elts=items) | ast.Tuple(elts=items):
@@ -144,6 +164,21 @@ def _read(
         case ast.Constant():
             return _plain(syntax.literal(node))
     return _constant(syntax, node, symbols)
+
+
+def _sizes(file_options: FileOptions) -> FileOptions:
+    return {name: value for name, value in file_options.items() if name in ("n", "s")}
+
+
+def _custom(given: list[object], options: FileOptions) -> Design:
+    spec = given[0] if given else options.get("function")
+    require_permission(spec)
+    if len(given) + len(options) < 3:
+        raise InputError(
+            f"the sampler {shorten(spec)} needs its size: give --n and --s, or write "
+            f'custom("{shorten(spec)}", n, s)'
+        )
+    return _construct(custom.__name__, given, options)
 
 
 def _constant(syntax: Syntax, node: ast.expr, symbols: Symbols) -> object:

@@ -3,19 +3,16 @@
 import copy
 import sys
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from numerics.randomness.constants import Array
+from numerics.samplers.function import Draw
 from verify.errors import InputError
 from verify.integrands.integrand import Integrand
-
-Draw: TypeAlias = Callable[[int, int, int], Any]
-"""From (n, s, seed) to an array of shape (n, s)."""
 
 
 def _loaded(module: str, *names: str) -> tuple[type, ...]:

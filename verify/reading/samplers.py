@@ -12,9 +12,10 @@ from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any
 
+from numerics.samplers.function import Draw
 from verify.errors import InputError, shorten, unknown
 from verify.integrands.syntax import Syntax, parse
-from verify.reading.libraries import Draw, engine_draws
+from verify.reading.libraries import engine_draws
 
 ADAPTERS = {
     "scipy": ("scipy.stats.qmc", ("Sobol", "Halton", "LatinHypercube")),

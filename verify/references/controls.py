@@ -17,6 +17,7 @@ from proofs.variance.limits import limiting_form, minimizer
 from proofs.variance.weights import optimal_coefficients, optimal_weights, variance_at
 from verify.comparing.derivation import derived
 from verify.errors import InputError
+from verify.references import sampled_moments
 from verify.references.request import Answer, Request, quantity
 from verify.results.number import graded
 from verify.wording import control_option
@@ -24,7 +25,7 @@ from verify.wording import control_option
 _PER_POINT_UP_TO = 16
 
 
-@quantity("beta", controls=True)
+@quantity("beta", controls=True, sample=sampled_moments.beta)
 def beta(request: Request) -> Answer:
     if not request.controls:
         raise InputError(f"beta needs at least one control, as in {control_option()}")

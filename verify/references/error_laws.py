@@ -21,7 +21,7 @@ from proofs.error_laws.coverage import exact_coverage
 from proofs.error_laws.distribution import error_law
 from proofs.error_laws.law import Law
 from proofs.error_laws.shifted import NoKnownLaw, error_moments
-from proofs.errors import NotSeparable, TooLarge
+from proofs.errors import NoExactLaws, NotSeparable, TooLarge
 from proofs.variance.covariance import covariance
 from verify import limits
 from verify.comparing.charts import law_chart
@@ -127,7 +127,7 @@ def moment(request: Request) -> Answer:
                 lambda field, laws: [covariance(field, laws, f, f) * (order - 1)]
             )[0], {}
         return request.derive(lambda field, laws: error_moments(field, laws, f, order)[-1:])[0], {}
-    except (NoKnownLaw, NotSeparable) as reason:
+    except (NoKnownLaw, NotSeparable, NoExactLaws) as reason:
         if request.given.letter:
             raise
         request.remarks.append(f"The moment is not derived here: {reason}.")
@@ -151,7 +151,7 @@ def shape(request: Request, errors: Callable[[], Errors]) -> dict[str, Any]:
         sample = errors()
         try:
             (variance,) = request.derive(lambda field, laws: [covariance(field, laws, f, f)])
-        except (NotSeparable, TooLarge):
+        except (NotSeparable, TooLarge, NoExactLaws):
             variance = _sampled_moment(request, sample, 2)
         spread = sample_mean(sample.values).error * sqrt(len(sample.values))
         if spread <= _RESOLVED * sample.rounding or np.ptp(sample.values) == 0:

@@ -21,10 +21,12 @@ from proofs.variance.weights import (
     optimal_weights,
     variance_at,
 )
+from verify.comparing.bias import judge_bias
 from verify.comparing.charts import variance_chart
 from verify.errors import InputError
 from verify.integrands.constants import counted, read_constant
 from verify.integrands.symbolic import notation
+from verify.references import sampled_moments
 from verify.references.leading_term import leading_term
 from verify.references.options import BETA
 from verify.references.request import Answer, Request, quantity
@@ -35,10 +37,10 @@ from verify.wording import option
 _LARGEST_MATRIX = 128
 
 
-@quantity("mean")
+@quantity("mean", sample=sampled_moments.mean)
 def mean(request: Request) -> Answer:
     f = request.f
-    if f.known_integral is not None and request.design.laws.uniform:
+    if f.known_integral is not None and request.design.laws.uniform_on_average:
         try:
             separate(f.expr)
         except NotSeparable:
@@ -50,7 +52,7 @@ def mean(request: Request) -> Answer:
 
     def question(field: Field, laws: Laws) -> list[Scalar]:
         expectation = mean_of(field, laws, f.expr)
-        if laws.uniform:
+        if laws.uniform_on_average:
             return [expectation]
         integral = true_integral(field, f.expr)
         return [expectation, integral, expectation - integral]
@@ -64,12 +66,19 @@ def _variance_chart(request: Request) -> Chart:
     return variance_chart([(request.design, request.f)], request.seed)
 
 
-@quantity("variance", controls=True, options=(BETA,), chart=_variance_chart)
+@quantity(
+    "variance",
+    controls=True,
+    options=(BETA,),
+    chart=_variance_chart,
+    sample=sampled_moments.variance,
+)
 def variance(request: Request) -> Answer:
     """With controls: at the coefficients given, or else at the best ones."""
     f = request.f.expr
     controls = [h.expr for h in request.controls]
-    if not request.design.laws.uniform:
+    design = request.design
+    if not design.laws.uniform if design.letter else judge_bias(design)[0] is False:
         request.remarks.append(
             "The points are not uniform, so the estimate may be biased; `mean` gives the bias."
         )
@@ -100,7 +109,7 @@ def variance(request: Request) -> Answer:
     return value, {**coefficients, **leading_term(request.design, value)}
 
 
-@quantity("covariance", integrands=range(1, 3), controls=True)
+@quantity("covariance", integrands=range(1, 3), controls=True, sample=sampled_moments.covariance)
 def covariance(request: Request) -> Answer:
     """Of the averages of two functions; for one function, the matrix over the points."""
     functions = [g.expr for g in (*request.integrands, *request.controls)]
@@ -151,7 +160,12 @@ def weights(request: Request) -> Answer:
             "The system is singular: other weights reach the same least variance, and these have "
             "the least norm."
         )
-    if singular[-1] is None:
+    if request.design.laws.forces_equal_weights:
+        request.remarks.append(
+            "The points have different laws, and only equal weights leave every integrand "
+            "unbiased, so no system was solved."
+        )
+    elif singular[-1] is None:
         request.remarks.append(
             "A symmetry of the design makes equal weights optimal, so no system was solved."
         )

@@ -179,7 +179,7 @@ def reference(
     if symbols_in(request) or (given.stand_ins and asked.name in WITH_SYMBOLS):
         value, details = in_symbols(asked, request, declared)
     else:
-        value, details = asked.compute(request)
+        value, details = asked.answer(request)
     if isinstance(value, Number) and value.grade in ("exact", "certified") and may_be_zero(value):
         request.remarks.append(
             f"The value is within {value.error} of 0, and none of its digits was found; it may "

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeAlias
 
+from proofs.errors import NoExactLaws
 from proofs.variance.derivation import Question
 from verify.comparing.derivation import derived
 from verify.designs.design import Design
@@ -82,6 +83,16 @@ class Quantity:
     chart: Callable[[Request], Chart] | None
     headline: str | None
     """What the value is, where the name does not say."""
+    sample: Callable[[Request], Answer] | None
+    """The answer from replicates, for a design that has no exact laws."""
+
+    def answer(self, request: Request) -> Answer:
+        try:
+            return self.compute(request)
+        except NoExactLaws:
+            if self.sample is None:
+                raise
+            return self.sample(request)
 
 
 def quantity(
@@ -92,6 +103,9 @@ def quantity(
     options: tuple[Option, ...] = (),
     chart: Callable[[Request], Chart] | None = None,
     headline: str | None = None,
+    sample: Callable[[Request], Answer] | None = None,
 ) -> Callable[[Callable[[Request], Answer]], Quantity]:
     """Make a function a quantity of ``reference``, of the command and of case files."""
-    return lambda compute: Quantity(name, compute, integrands, controls, options, chart, headline)
+    return lambda compute: Quantity(
+        name, compute, integrands, controls, options, chart, headline, sample
+    )

@@ -44,6 +44,19 @@ def _witness(witness: Witness) -> str:
     return f"for {shorten(witness.f, 120)}, {choice}: saves "
 
 
+def _bias(report: Check, alone: bool) -> Cell:
+    if report.bias and alone:
+        return [
+            Status("no"),
+            f": for {shorten(report.bias.f, 120)} the bias is ",
+            report.bias.amount,
+        ]
+    if not report.unbiased:
+        return Status("undecided" if report.unbiased is None else "no")
+    how = "each point is uniform" if report.uniform else "a point chosen at random is uniform"
+    return [Status("yes"), f": {how}" * alone]
+
+
 def _structure(report: Check, alone: bool) -> Rows:
     weights, names = (
         report.equal_weights,
@@ -56,9 +69,7 @@ def _structure(report: Check, alone: bool) -> Rows:
     )
     rows: Rows = {
         "points": f"{report.n} in {report.s} dimension{'s' * (report.s > 1)}",
-        "unbiased": [Status("yes"), ": each point is uniform" * alone]
-        if report.unbiased
-        else Status("no"),
+        "unbiased": _bias(report, alone),
         "group": _group(report.group)
         if report.group
         else f"none for this randomization; but {_group(report.other_group)}"
