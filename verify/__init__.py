@@ -25,24 +25,35 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run `_public`
     from verify.checking.structure import recheck as recheck
     from verify.designs.blocks import head as head
     from verify.designs.blocks import join as join
+    from verify.designs.blocks import skip as skip
     from verify.designs.blocks import supercube as supercube
     from verify.designs.design import Design as Design
     from verify.designs.digit_permutation import digit_permutation as digit_permutation
     from verify.designs.digital_shift import digital_shift as digital_shift
     from verify.designs.halton import halton as halton
+    from verify.designs.halton import hammersley as hammersley
     from verify.designs.images import antithetic as antithetic
     from verify.designs.images import baker as baker
     from verify.designs.images import copies as copies
+    from verify.designs.interlacing import deinterlace as deinterlace
+    from verify.designs.interlacing import interlace as interlace
+    from verify.designs.kronecker import kronecker as kronecker
+    from verify.designs.kronecker import r_sequence as r_sequence
+    from verify.designs.lattices import fibonacci as fibonacci
     from verify.designs.lattices import korobov as korobov
     from verify.designs.lattices import lattice as lattice
     from verify.designs.lattices import lattice_rule as lattice_rule
     from verify.designs.linear_scramble import linear_scramble as linear_scramble
     from verify.designs.listed import points as points
-    from verify.designs.nets import faure as faure
     from verify.designs.nets import net as net
     from verify.designs.nets import polynomial_lattice as polynomial_lattice
-    from verify.designs.nets import sobol as sobol
+    from verify.designs.orthogonal_arrays import multijittered as multijittered
+    from verify.designs.orthogonal_arrays import oa_lhs as oa_lhs
     from verify.designs.owen import owen as owen
+    from verify.designs.random_lattice import random_lattice as random_lattice
+    from verify.designs.sequences import faure as faure
+    from verify.designs.sequences import niederreiter as niederreiter
+    from verify.designs.sequences import sobol as sobol
     from verify.designs.shift import rotation as rotation
     from verify.designs.shift import shift as shift
     from verify.designs.strata import center as center

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from numerics.diagnostics import structure
+from numerics.galois import prime_and_exponent
 from numerics.point_sets.point_set import PointSet, as_floats
 from numerics.randomness.constants import Array
 from numerics.samplers.sampler import DigitalRandomization
@@ -250,13 +251,15 @@ class Linearity(Invariant):
         return self.sampler.s
 
     def outcomes(self, own: Observed) -> Iterator[Outcome]:
-        depths = [int(log(_FINEST_CELLS, base)) for base in self.sampler.bases]
-        theirs, sure = own.cells([b**k for b, k in zip(self.sampler.bases, depths)])
+        # A map that is linear in a prime power is linear in its prime.
+        primes = [prime_and_exponent(base)[0] for base in self.sampler.bases]
+        depths = [int(log(_FINEST_CELLS, prime)) for prime in primes]
+        theirs, sure = own.cells([p**k for p, k in zip(primes, depths)])
         sure = sure[:_MOST_RANKED]
         for j in range(min(self.s, _MOST_RANKED) if sure.any() else 0):
             if (rank := self._telling_rank(j, depths[j])) is None:
                 continue
-            base, replicates = self.sampler.bases[j], theirs[:_MOST_RANKED, :, j]
+            base, replicates = primes[j], theirs[:_MOST_RANKED, :, j]
             small = np.array([structure.digit_rank(x, base, depths[j]) <= rank for x in replicates])
             outcome = self._outcome(f"x{self.start + j + 1}", rank, small, sure)
             yield outcome
@@ -268,7 +271,8 @@ class Linearity(Invariant):
 
         That takes both digits and points to spare.
         """
-        base, own_depth = self.sampler.bases[j], self.sampler.depths[j]
+        base, exponent = prime_and_exponent(self.sampler.bases[j])
+        own_depth = exponent * self.sampler.depths[j]
         cells = self.sampler.cells(j, range(self.sampler.n)).astype(object)
         rank = own_depth if len(cells) > 256 else structure.digit_rank(cells, base, own_depth)
         roomy = base ** (depth - own_depth) >= 1024 and len(set(cells[:256])) >= rank + 2

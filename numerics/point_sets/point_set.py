@@ -29,6 +29,10 @@ class PointSet(ABC):
     def numerators(self, j: int, rows: range) -> Array:
         """Coordinate j of some points, times its denominator."""
 
+    def step(self, j: int) -> Fraction | None:
+        """The number of which coordinate j of point i is i times, modulo 1, if there is one."""
+        return None
+
     def cells(self, j: int, rows: range, cells: int) -> Array:
         """floor(x * cells) as 64-bit words, for at most 2^64 cells."""
         numerators, denominator = self.numerators(j, rows), self.denominators[j]
@@ -70,6 +74,9 @@ class Lattice(PointSet):
     def __init__(self, generators: Sequence[Sequence[Fraction]], orders: Sequence[int]) -> None:
         self.generators, self.orders, self.n = generators, orders, prod(orders)
         self.denominators = tuple(lcm(*(x.denominator for x in c)) for c in zip(*generators))
+
+    def step(self, j: int) -> Fraction | None:
+        return self.generators[0][j] if len(self.orders) == 1 else None
 
     def coordinate(self, i: int, j: int) -> Fraction:
         total = Fraction(0)
@@ -155,15 +162,53 @@ class Halton(PointSet):
         return total
 
 
-class Head(PointSet):
-    def __init__(self, whole: PointSet, n: int) -> None:
-        self.whole, self.n, self.denominators = whole, n, whole.denominators
+class Multiples(PointSet):
+    """Point i is i times the steps, modulo 1."""
+
+    def __init__(self, n: int, steps: Sequence[Fraction]) -> None:
+        self.n = n
+        self.steps = steps
+        self.denominators = tuple(step.denominator for step in steps)
+
+    def step(self, j: int) -> Fraction:
+        return self.steps[j]
 
     def coordinate(self, i: int, j: int) -> Fraction:
-        return self.whole.coordinate(i, j)
+        return i * self.steps[j] % 1
 
     def numerators(self, j: int, rows: range) -> Array:
-        return self.whole.numerators(j, rows)
+        top, bottom = (self.steps[j] % 1).as_integer_ratio()
+        found = indices(rows).astype(object) * top % bottom
+        return np.asarray(found.astype(np.uint64) if bottom <= WORD else found)
+
+
+class Hammersley(PointSet):
+    def __init__(self, n: int, bases: Sequence[int]) -> None:
+        self.n = n
+        self._rest = Halton(n, bases)
+        self.denominators = (n, *self._rest.denominators)
+
+    def coordinate(self, i: int, j: int) -> Fraction:
+        return self._rest.coordinate(i, j - 1) if j else Fraction(i, self.n)
+
+    def numerators(self, j: int, rows: range) -> Array:
+        return self._rest.numerators(j - 1, rows) if j else indices(rows)
+
+
+class Head(PointSet):
+    """n points in a row, from ``start``."""
+
+    def __init__(self, whole: PointSet, n: int, start: int = 0) -> None:
+        self.whole = whole
+        self.n = n
+        self.start = start
+        self.denominators = whole.denominators
+
+    def coordinate(self, i: int, j: int) -> Fraction:
+        return self.whole.coordinate(self.start + i, j)
+
+    def numerators(self, j: int, rows: range) -> Array:
+        return self.whole.numerators(j, range(self.start + rows.start, self.start + rows.stop))
 
 
 def as_floats(points: PointSet) -> Array:

@@ -12,7 +12,7 @@ from fractions import Fraction
 from math import floor, prod
 from typing import TypeVar
 
-from numerics.randomness.sources import Path, Source
+from numerics.randomness.sources import Path, Real, Source
 
 T = TypeVar("T")
 
@@ -48,6 +48,11 @@ class Case(Source):
     def linear_tail(self, path: Path, base: int, vector: Sequence[int]) -> Affine:
         """Tails of two different vectors are independent, which is all that second moments see."""
         return self.uniform((*path, *vector))
+
+    def interlaced(self, tails: Sequence[Real], base: int) -> Affine:
+        """Right where two points share all of these inputs or none."""
+        paths = (tail.path for tail in tails if isinstance(tail, Affine))
+        return self.uniform(tuple(step for path in paths for step in (-1, *path)))
 
     def cut(self, path: Path, at: Fraction) -> None:
         left, right = self.intervals[path]
@@ -91,11 +96,14 @@ class Affine:
         """Narrow the case so that this value stays on one side of ``level``."""
         self.case.cut(self.path, (level - self.offset) / self.slope)
 
-    def __mod__(self, modulus: int) -> Affine:
+    def __floor__(self) -> int:
         low, high = sorted(self.ends())
-        for k in range(floor(low / modulus) + 1, floor(high / modulus) + 1):
-            self.cut_at(k * modulus)
-        return self - floor(min(self.ends()) / modulus) * modulus
+        for level in range(floor(low) + 1, floor(high) + 1):
+            self.cut_at(level)
+        return floor(min(self.ends()))
+
+    def __mod__(self, modulus: int) -> Affine:
+        return self - floor(self / modulus) * modulus
 
     def __abs__(self) -> Affine:
         self.cut_at(0)

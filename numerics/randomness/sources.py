@@ -5,8 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
+from math import floor
 from typing import Protocol, TypeAlias
 
+from numerics.galois import digits_in
 from numerics.randomness.constants import FIRST, GAMMA, SECOND
 
 Path: TypeAlias = tuple[int, ...]
@@ -29,6 +31,7 @@ class Real(Protocol):
     def __truediv__(self, constant: int, /) -> Real: ...
     def __mod__(self, modulus: int, /) -> Real: ...
     def __abs__(self) -> Real: ...
+    def __floor__(self) -> int: ...
 
 
 def digits_in_a_word(base: int) -> int:
@@ -47,6 +50,14 @@ class Source(ABC):
     @abstractmethod
     def linear_tail(self, path: Path, base: int, vector: Sequence[int]) -> Real:
         """The number whose digits are a random affine image of ``vector``."""
+
+    def interlaced(self, tails: Sequence[Real], base: int) -> Real:
+        """The number whose digits are taken in turn from independent uniform numbers."""
+        total = Fraction(0)
+        for k in range(digits_in_a_word(base)):
+            level, r = divmod(k, len(tails))
+            total += Fraction(floor(tails[r] * base ** (level + 1)) % base, base ** (k + 1))
+        return total
 
     def digits(self, path: Path, base: int, count: int) -> list[int]:
         return [self.choice((*path, k), base) for k in range(count)]
@@ -88,5 +99,5 @@ class Seeded(Source):
     def linear_tail(self, path: Path, base: int, vector: Sequence[int]) -> Fraction:
         count = digits_in_a_word(base)
         columns = [self.digits((*path, k), base, count) for k in range(len(vector) + 1)]
-        image = (sum(a * v for a, v in zip(row, [*vector, 1])) % base for row in zip(*columns))
+        image = (digits_in(base).dot(row, [*vector, 1]) for row in zip(*columns))
         return sum((Fraction(d, base ** (k + 1)) for k, d in enumerate(image)), Fraction(0))

@@ -127,15 +127,18 @@ def supercube(parts: Sequence[Sampler]) -> Sampler:
     return Join([Shuffled(part) for part in parts])
 
 
-class FirstRows(Sampler):
-    def __init__(self, whole: Sampler, n: int) -> None:
+class Rows(Sampler):
+    """n rows of a sampler, from ``start``."""
+
+    def __init__(self, whole: Sampler, n: int, start: int) -> None:
         self.whole = whole
         self.n = n
+        self.start = start
         self.s = whole.s
         self.streams = whole.streams
 
     def columns(self, source: Source, path: Path = ()) -> list[list[Real]]:
-        return [column[: self.n] for column in self.whole.columns(source, path)]
+        return [column[self.start :][: self.n] for column in self.whole.columns(source, path)]
 
     def fill(self, out: Array, keys: Array, rows: range) -> None:
-        self.whole.fill(out, keys, rows)
+        self.whole.fill(out, keys, range(self.start + rows.start, self.start + rows.stop))

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from numerics.galois import digits_in
 from numerics.randomness.constants import Array
 from numerics.randomness.sources import Path, Real, Source, digits_in_a_word
 from numerics.randomness.streams import below, digits, in_cell, to_unit, words
@@ -24,7 +25,7 @@ class LinearScramble(DigitalRandomization):
         rows = list(zip(*matrix_columns, source.digits((*path, _SHIFT), base, depth)))
         return [
             self.number(
-                [sum(a * d for a, d in zip(row, [*vector, 1])) % base for row in rows],
+                [digits_in(base).dot(row, [*vector, 1]) for row in rows],
                 source.linear_tail((*path, _TAIL), base, vector),
                 j,
             )
@@ -49,7 +50,7 @@ class LinearScramble(DigitalRandomization):
         def image(matrix: Array) -> Array:
             total = np.zeros(out.shape, dtype=np.uint64)
             for k in range(matrix.shape[2]):
-                total = total * base + matrix[:, :, k] @ vectors % base
+                total = total * base + digits_in(base).matrix_product(matrix[:, :, k], vectors)
             return total
 
         out[:] = in_cell(image(head), image(tail) / float(base ** tail.shape[2]), base**depth)

@@ -22,6 +22,11 @@ class Sampler(ABC):
     streams = True
     """Some rows can be made without making them all."""
 
+    @property
+    def digits_before_tails(self) -> int | None:
+        """After this many digits, if it is known, two points share a uniform input or none."""
+        return None
+
     @abstractmethod
     def columns(self, source: Source, path: Path = ()) -> list[list[Real]]:
         """The plain path: each coordinate of each point, from the inputs under ``path``."""
@@ -81,6 +86,10 @@ class DigitalRandomization(Randomization):
             next((k for k in range(digits_in_a_word(b)) if b**k % d == 0), digits_in_a_word(b))
             for b, d in zip(bases, points.denominators)
         ]
+
+    @property
+    def digits_before_tails(self) -> int:
+        return max(self.depths)
 
     def digits(self, x: Fraction, j: int) -> list[int]:
         return [int(x * self.bases[j] ** (k + 1)) % self.bases[j] for k in range(self.depths[j])]

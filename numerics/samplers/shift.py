@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from numerics.point_sets.point_set import Lattice, indices
+from numerics.point_sets.point_set import indices
 from numerics.randomness.constants import Array
 from numerics.randomness.sources import WORD, Path, Real, Source
 from numerics.randomness.streams import to_unit
@@ -17,11 +17,11 @@ class Shift(Randomization):
 
     def fill_column(self, out: Array, keys: Array, j: int, rows: range, compiled: bool) -> None:
         # Words add modulo 2^64, which is addition modulo 1.
-        if not isinstance(self.points, Lattice) or len(self.points.orders) > 1:
+        if (step := self.points.step(j)) is None:
             out[:] = to_unit(keys[:, None] + self.points.cells(j, rows, WORD))
             return
         # With 96 bits of the step, its 2^32 first multiples are right to 63 bits.
-        high, low = map(np.uint64, divmod(int(self.points.generators[0][j] % 1 * 2**96), 2**32))
+        high, low = map(np.uint64, divmod(int(step % 1 * 2**96), 2**32))
         if compiled:
             from numerics.samplers import loops
 

@@ -1,16 +1,18 @@
 """Independent points, cubic strata and Latin hypercubes (McKay, Beckman and Conover 1979)."""
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
+from numerics.galois import digits_in
 from numerics.point_sets.point_set import indices
 from numerics.randomness.constants import Array
 from numerics.randomness.sources import WORD, Path, Real, Source
 from numerics.randomness.streams import COMPILED_FROM, in_cell, permutations, to_unit, words
 from numerics.samplers.sampler import Sampler
 
-_ORDER, _POSITION = 0, 1
+_ORDER, _POSITION, _COARSE, _FINE = range(4)
 
 
 class Independent(Sampler):
@@ -109,3 +111,47 @@ class Stratified(Sampler):
         cubes = permutations(words(keys, _ORDER), self.n)[:, rows.start : rows.stop]
         for j in range(self.s):
             _jitter(out[j], cubes // self.k**j % self.k, words(keys, _POSITION, j), self.k, rows)
+
+
+class OrthogonalHypercube(Sampler):
+    """Tang's (1993) hypercube on Bose's array, with its symbols permuted and its rows shuffled.
+
+    Row (a, b) has the symbols a, b, a + b, 2a + b and so on. Only those past the second need a
+    field, so in two dimensions k is any number.
+    """
+
+    streams = False
+
+    def __init__(self, k: int, s: int) -> None:
+        self.k = k
+        self.n = k * k
+        self.s = s
+
+    def _symbol_and_rank(self, row: Any, j: int) -> tuple[Any, Any]:
+        """A row's symbol in coordinate j, and its place among the rows with that symbol."""
+        a, b = divmod(row, self.k)
+        if j < 2:
+            return (b, a) if j else (a, b)
+        field = digits_in(self.k)
+        return field.plus(field.times(a, j - 1), b), a
+
+    def columns(self, source: Source, path: Path = ()) -> list[list[Real]]:
+        rows = source.permutation((*path, _ORDER), self.n)
+
+        def coordinate(i: int, j: int) -> Real:
+            symbol, rank = self._symbol_and_rank(rows[i], j)
+            coarse = source.permutation((*path, _COARSE, j), self.k)[symbol]
+            fine = source.permutation((*path, _FINE, j, symbol), self.k)[rank]
+            return (source.uniform((*path, _POSITION, j, i)) + (coarse * self.k + fine)) / self.n
+
+        return [[coordinate(i, j) for i in range(self.n)] for j in range(self.s)]
+
+    def fill(self, out: Array, keys: Array, rows: range) -> None:
+        order = permutations(words(keys, _ORDER), self.n)[:, rows.start : rows.stop]
+        each = np.arange(len(keys))[:, None]
+        for j in range(self.s):
+            symbol, rank = self._symbol_and_rank(order.astype(np.int64), j)
+            coarse = permutations(words(keys, _COARSE, j), self.k)
+            fine = permutations(words(keys[:, None], _FINE, j, np.arange(self.k)), self.k)
+            cells = coarse[each, symbol] * self.k + fine[each, symbol, rank]
+            _jitter(out[j], cells, words(keys, _POSITION, j), self.n, rows)

@@ -1,4 +1,4 @@
-"""Independent designs side by side: padding, and Latin supercubes (Owen 1998); and first rows."""
+"""Independent designs side by side: padding, and Latin supercubes (Owen 1998); and some rows."""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -130,8 +130,11 @@ def join(parts: Sequence[Design]) -> Design:
     return Supercube(parts) if exchangeable else Join(parts)
 
 
-class FirstRows(Design):
-    def __init__(self, whole: Design, n: Size) -> None:
+class Rows(Design):
+    """n rows of a design, from ``start``."""
+
+    def __init__(self, whole: Design, n: Size, start: int) -> None:
+        self.start = start
         self.whole = whole
         self.parts = (whole,)
         self.n = n
@@ -148,7 +151,7 @@ class FirstRows(Design):
     def columns(
         self, field: Field, f: Product, g: Product, first: Array, second: Array, work: int
     ) -> list[Column]:
-        return self.whole.columns(field, f, g, first, second, work)
+        return self.whole.columns(field, f, g, first + self.start, second + self.start, work)
 
     def law_keys(self, first: Array, second: Array) -> list[Array]:
-        return self.whole.law_keys(first, second)
+        return self.whole.law_keys(first + self.start, second + self.start)

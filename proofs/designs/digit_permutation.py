@@ -12,4 +12,4 @@ class DigitPermutation(DigitalShift):
         return DigitAgreement(self.bases[j], self.depths[j])
 
     def law(self, j: int, u: Array, v: Array) -> Array:
-        return differing_digits(u, v, self.bases[j], self.depths[j])
+        return differing_digits(self.cells(j, u), self.cells(j, v), self.bases[j], self.depths[j])

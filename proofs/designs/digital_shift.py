@@ -9,11 +9,14 @@ from proofs.designs.randomization import DigitalRandomization
 from proofs.pair_laws.digits import DigitTranslation
 from proofs.pair_laws.family import Family
 from proofs.pair_laws.translations import Comb
+from proofs.point_sets.galois import prime_power
 from proofs.point_sets.point_set import Net
 from proofs.point_sets.words import digit_sum
 
 
 class DigitalShift(DigitalRandomization):
+    """The bases are primes: a shift in a prime power is one in its prime."""
+
     def family(self, j: int) -> Family:
         return DigitTranslation(self.bases[j], self.depths[j])
 
@@ -26,12 +29,17 @@ class DigitalShift(DigitalRandomization):
         states = max(min(b ** (d // 2 + 1), pairs * d) * b for b, d in zip(self.bases, self.depths))
         return 2 * pairs + 500 * states
 
-    def marginal(self, field: Field, j: int, f: sp.Expr, g: sp.Expr) -> Scalar | None:
-        """A coordinate that fills its grid is a shifted lattice."""
+    def fills_its_grid(self, j: int) -> bool:
+        """Whether coordinate j takes each value with that many digits equally often."""
         net = self.coset.group if self.coset else None
         if not isinstance(net, Net):
-            return None
+            return False
         rows = [list(row) for row in net.matrices[j]]
-        if rows and nmod_mat(rows, net.base).rank() < len(rows):
+        whole_digits = len(rows) % prime_power(self.bases[j])[1] == 0
+        return whole_digits and (not rows or nmod_mat(rows, net.base).rank() == len(rows))
+
+    def marginal(self, field: Field, j: int, f: sp.Expr, g: sp.Expr) -> Scalar | None:
+        """A coordinate that fills its grid is a shifted lattice."""
+        if not (self.coset and self.fills_its_grid(j)):
             return None
-        return Comb(net.denominators[j]).value(field, f, g)
+        return Comb(self.coset.group.denominators[j]).value(field, f, g)

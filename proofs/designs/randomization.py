@@ -15,9 +15,10 @@ from proofs.arithmetic.fields import Field, Scalar
 from proofs.designs.design import Batch, Design, Symmetry, batch_rows, first_row, integral
 from proofs.functions.separation import Product
 from proofs.pair_laws.family import Family
+from proofs.point_sets.galois import prime_power
 from proofs.point_sets.groups import Coset, digital_coset
 from proofs.point_sets.point_set import Head, Lattice, Listed, Net, PointSet
-from proofs.point_sets.words import WORD, digits_of
+from proofs.point_sets.words import WORD, digits_of, finest_grid
 
 
 class Randomization(Design):
@@ -63,18 +64,18 @@ class Randomization(Design):
             return 100 * pairs  # numerators past a word are Python integers
         return pairs * (1 + self.points.denominators[0].bit_length() // 24)
 
-    def _laws(self, j: int, first: Array, second: Array) -> Array:
+    def laws_at(self, j: int, first: Array, second: Array) -> Array:
         return self.law(j, self.points.column(j, first), self.points.column(j, second))
 
     def law_keys(self, first: Array, second: Array) -> list[Array]:
-        return [self._laws(j, first, second) for j in range(self.s)]
+        return [self.laws_at(j, first, second) for j in range(self.s)]
 
     def columns(
         self, field: Field, f: Product, g: Product, first: Array, second: Array, work: int
     ) -> list[Column]:
         shared = sorted(f.keys() & g.keys())
         columns = [
-            self.family(j).column(field, f[j], g[j], self._laws(j, first, second), work)
+            self.family(j).column(field, f[j], g[j], self.laws_at(j, first, second), work)
             for j in shared
         ]
         if len(f) + len(g) > 2 * len(shared) or not shared:
@@ -110,7 +111,8 @@ class Randomization(Design):
             yield Batch(first, second, 2 - (second == 0) - (2 * second == self.n))
 
     def pairs(self, rows: int) -> tuple[int, Iterable[Batch]]:
-        whole = self.points.whole if isinstance(self.points, Head) else None
+        head = self.points if isinstance(self.points, Head) else None
+        whole = head.whole if head and not head.start else None
         if self.coset or not isinstance(whole, Lattice | Net):
             return super().pairs(rows)
         whole_coset = self.coset_of(whole)
@@ -145,22 +147,28 @@ def _differences_in_head(differences: Array, radices: Sequence[int], n: int) -> 
 
 
 class DigitalRandomization(Randomization):
-    """Acts on the digits of each coordinate in its prime base."""
+    """Acts on the digits of each coordinate in its base, which is a prime or a power of one."""
 
     def __init__(self, points: PointSet, bases: Sequence[int]) -> None:
         self.bases = tuple(bases)
-        if any(pow(b, 64, d) or d > WORD for b, d in zip(bases, points.denominators)):
+        if any(finest_grid(b) % d for b, d in zip(bases, points.denominators)):
             points = _truncated(points, bases)
         super().__init__(points)
         self.depths = tuple(len(digits_of(0, b, d)) for b, d in zip(bases, points.denominators))
 
     def coset_of(self, points: PointSet) -> Coset | None:
-        return digital_coset(points, self.bases[0]) if len(set(self.bases)) == 1 else None
+        prime, _ = prime_power(self.bases[0])
+        return digital_coset(points, prime) if len(set(self.bases)) == 1 else None
+
+    def cells(self, j: int, numerators: Array) -> Array:
+        """The same points over a power of the base, which a prime power may not yet be."""
+        scale = self.bases[j] ** self.depths[j] // self.points.denominators[j]
+        return numerators if scale == 1 else numerators * np.uint64(scale)
 
 
 def _truncated(points: PointSet, bases: Sequence[int]) -> Listed:
     """Each coordinate cut to the digits that fit a word."""
-    tops = [b ** (len(digits_of(0, b, WORD + 1)) - 1) for b in bases]
+    tops = list(map(finest_grid, bases))
     return Listed.of(
         [
             [Fraction(int(x * top), top) for x, top in zip(point, tops)]

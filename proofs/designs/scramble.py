@@ -16,6 +16,7 @@ from proofs.designs.design import Batch, first_row
 from proofs.designs.randomization import DigitalRandomization
 from proofs.pair_laws.cells import SharedDigits
 from proofs.pair_laws.family import Family
+from proofs.point_sets.galois import prime_power
 from proofs.point_sets.point_set import Halton, Net
 from proofs.point_sets.words import shared_digits
 
@@ -25,7 +26,7 @@ class Scramble(DigitalRandomization):
         return SharedDigits(self.bases[j], self.depths[j])
 
     def law(self, j: int, u: Array, v: Array) -> Array:
-        return shared_digits(u, v, self.bases[j], self.depths[j])
+        return shared_digits(self.cells(j, u), self.cells(j, v), self.bases[j], self.depths[j])
 
     def marginal(self, field: Field, j: int, f: sp.Expr, g: sp.Expr) -> Scalar | None:
         """The share of pairs with q digits in common is b^-rank of the first q rows."""
@@ -33,8 +34,9 @@ class Scramble(DigitalRandomization):
         if not isinstance(net, Net):
             return None
         rows = [list(row) for row in net.matrices[j]]
+        _, rows_per_digit = prime_power(self.bases[j])
         ranks = [
-            nmod_mat(rows[:q], net.base).rank() if q and rows else 0
+            nmod_mat(rows[: q * rows_per_digit], net.base).rank() if q and rows else 0
             for q in range(self.depths[j] + 1)
         ]
         shares = [*(Fraction(1, net.base**rank) for rank in ranks), Fraction(0)]

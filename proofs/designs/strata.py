@@ -3,6 +3,7 @@
 Their rows are in random order, so all pairs of different points have one law.
 """
 
+from fractions import Fraction
 from math import prod
 
 import sympy as sp
@@ -10,7 +11,7 @@ import sympy as sp
 from proofs.arithmetic.fields import Field, Scalar
 from proofs.designs.design import Exchangeable, Size, aligned
 from proofs.functions.separation import Product
-from proofs.pair_laws.cells import INDEPENDENT, Cells, Midpoints, without
+from proofs.pair_laws.cells import INDEPENDENT, Cells, Midpoints, SharedDigits, without
 from proofs.pair_laws.translations import SAME, Comb
 
 
@@ -86,3 +87,25 @@ class Stratified(Exchangeable):
             for law in (INDEPENDENT, Cells(self.k))
         )
         return without(field, anywhere, in_one_cube, self.n)
+
+
+class OrthogonalHypercube(Exchangeable):
+    """A Latin hypercube of k^2 points on an orthogonal array of strength 2 (Tang 1993).
+
+    Two rows of the array agree in one coordinate at most, and in each with probability 1/(k + 1).
+    """
+
+    def __init__(self, k: int, s: int) -> None:
+        self.k = k
+        self.n = k * k
+        self.s = s
+
+    def apart(self, field: Field, f: Product, g: Product) -> Scalar:
+        family = SharedDigits(self.k, 2)
+        share = field.scalar(Fraction(1, self.k + 1))
+        nowhere, total = field.scalar(1), field.scalar(1)
+        for a, b in aligned(f, g):
+            unlike, alike = (family.value(field, a, b, digits) for digits in (0, 1))
+            total = total * unlike + nowhere * (alike - unlike) * share
+            nowhere *= unlike
+        return total

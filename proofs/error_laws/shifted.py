@@ -7,7 +7,7 @@ from math import comb, prod
 
 import numpy as np
 import sympy as sp
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, nmod_mat
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from proofs.arithmetic.balls import Exact, to_fmpq
 from proofs.arithmetic.fields import Field, Scalar
@@ -23,7 +23,7 @@ from proofs.functions.piecewise import Piecewise
 from proofs.functions.separation import axes_of, coordinate, index_of, separate, variables
 from proofs.functions.waves import Wave
 from proofs.point_sets.groups import lattice_spanned_by
-from proofs.point_sets.point_set import Lattice, Net
+from proofs.point_sets.point_set import Lattice
 
 PLANE = fmpq_mpoly_ctx.get(("t", "u"), "lex")
 _MOST_ROTATIONS = 256
@@ -70,12 +70,9 @@ def grid_size(design: Design, j: int) -> Exact | None:
         return design.n
     if not isinstance(design, Shift | DigitalShift) or not design.coset:
         return None
-    group = design.coset.group
-    if isinstance(group, Net):
-        rows = [list(row) for row in group.matrices[j]]
-        if rows and nmod_mat(rows, group.base).rank() < len(rows):
-            return None
-    return group.denominators[j]
+    if isinstance(design, DigitalShift) and not design.fills_its_grid(j):
+        return None
+    return design.coset.group.denominators[j]
 
 
 def summands(field: Field, design: Design, f: sp.Expr) -> list[Piecewise]:

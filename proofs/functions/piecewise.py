@@ -13,8 +13,10 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
+from flint import acb
+
 from proofs.arithmetic.balls import Exact
-from proofs.arithmetic.fields import Field, Scalar, exact
+from proofs.arithmetic.fields import Field, Scalar, as_acb, exact
 from proofs.arithmetic.order import is_below, is_same, larger, smaller
 from proofs.functions.waves import Wave, normal
 
@@ -84,6 +86,18 @@ class Piecewise:
         """The limit from the right, or at 1 from the left."""
         piece = self.pieces[self._index(x)]
         return piece.wave(x - piece.left)
+
+    @cached_property
+    def _ball_edges(self) -> list[acb]:
+        return [as_acb(self.field.scalar(x)) for x in (*(p.left for p in self.pieces), END)]
+
+    def at_ball(self, x: acb) -> Scalar | None:
+        """In the field of balls, the value at a real ball; None unless one piece holds it."""
+        edges = self._ball_edges
+        k = bisect_right(edges, False, key=lambda edge: not edge.real < x.real) - 1
+        if not (0 <= k < len(self.pieces) and edges[k].real < x.real < edges[k + 1].real):
+            return None
+        return self.pieces[k].wave.at_ball(x - edges[k])
 
     @cached_property
     def antiderivatives(self) -> list[Wave]:

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import factorial
 
 import sympy as sp
-from flint import fmpq
+from flint import acb, fmpq
 
 from proofs.arithmetic.balls import Exact
-from proofs.arithmetic.fields import Balls, Field, Polynomial, Scalar, exact
+from proofs.arithmetic.fields import Balls, Field, Polynomial, Scalar, as_acb, exact
 
 ZERO: sp.Expr = sp.S.Zero
 
@@ -72,6 +72,14 @@ class Wave:
         for rate, polynomial in self.parts.items():
             value: Scalar = polynomial(point)
             total += value if rate is ZERO or t == 0 else value * self._exp(rate, t)
+        return total
+
+    def at_ball(self, t: acb) -> Scalar:
+        field = self.field
+        total = field.scalar(0)
+        for rate, polynomial in self.parts.items():
+            ball = as_acb(field.remember(rate, partial(field.scalar, rate)))
+            total += polynomial(t) if rate is ZERO else polynomial(t) * (ball * t).exp()
         return total
 
     def affine(self, offset: Exact, slope: Exact = 1) -> Wave:

@@ -9,6 +9,7 @@ import numpy as np
 
 from proofs.arithmetic.columns import Array
 from proofs.errors import Refusal, TooLarge
+from proofs.point_sets.galois import prime_power
 from proofs.point_sets.point_set import Net, PointSet
 from proofs.point_sets.words import digits_of
 
@@ -28,6 +29,11 @@ def t_value(
         )
     if isinstance(points, Net) and points.base == base:
         return m + 1 - shortest_dependency(points, coordinates, budget, calls=calls)
+    prime, width = prime_power(base)
+    if isinstance(points, Net) and points.base == prime:
+        if comb(m + len(coordinates), m) * calls * 1000 * width > budget:
+            raise TooLarge("the search for the t-value is too long")
+        return m + 1 - _shortest(points, coordinates, 0, m + 1, width)
     return _by_counting(points, base, m, coordinates, budget, calls)
 
 
@@ -125,8 +131,13 @@ def _binary_rows(net: Net) -> Array:
     return rows
 
 
-def _shortest(net: Net, coordinates: Sequence[int], free_rows: int, best: int) -> int:
-    """Depth-first search with an echelon basis; ``best`` if there is nothing shorter."""
+def _shortest(
+    net: Net, coordinates: Sequence[int], free_rows: int, best: int, width: int = 1
+) -> int:
+    """Depth-first search with an echelon basis; ``best`` if there is nothing shorter.
+
+    A digit in a prime power is ``width`` rows, which count as one.
+    """
     basis: list[tuple[int, list[int]]] = []
 
     def insert(j: int, k: int) -> bool:
@@ -149,7 +160,8 @@ def _shortest(net: Net, coordinates: Sequence[int], free_rows: int, best: int) -
             taken = 0
             while used + taken + 1 < best:
                 taken += 1
-                if insert(coordinates[position], free_rows + taken - 1):
+                first = free_rows + (taken - 1) * width
+                if all(insert(coordinates[position], first + k) for k in range(width)):
                     extend(position + 1, used + taken)
                 else:
                     best = used + taken

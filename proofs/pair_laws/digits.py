@@ -112,7 +112,7 @@ class _Zooms(NamedTuple):
     last_basis: list[Element]
 
 
-def _zooms(field: Field, f: Piecewise, base: int, depth: int) -> _Zooms:
+def zooms_of(field: Field, f: Piecewise, base: int, depth: int) -> _Zooms:
     basis = [f]
     positions: dict[Element, int] = {f: 0}
     levels = []
@@ -168,7 +168,7 @@ class _Recursion:
     def _zooms_of(self, h: Piecewise) -> _Zooms:
         base, depth = self.family.base, self.family.depth
         key = ("zooms", h, base, depth)
-        return self.field.remember(key, lambda: _zooms(self.field, h, base, depth))
+        return self.field.remember(key, lambda: zooms_of(self.field, h, base, depth))
 
     def _state(self, leading: bool, length: int, word: int) -> Matrix:
         """The tensor of f and g after some leading symbols, or the form that trailing ones make."""

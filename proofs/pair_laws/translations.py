@@ -114,14 +114,7 @@ class Translation(Family):
         return Table(list(rows.values())), np.array(list(rows), dtype=object)
 
     def rules(self, index: int, gauss: Gauss) -> list[Rule]:
-        d = index / self.denominator
-        # v wraps around at u = 1 - d, so each side of that gets a rule of its own.
-        low, low_weights = gauss(0, 1 - d)
-        high, high_weights = gauss(1 - d, 1)
-        u = np.concatenate([low, high])
-        v = np.concatenate([low + d, high + (d - 1)])
-        weights = np.concatenate([low_weights, high_weights])
-        return [Rule(weights, u[:, None], v[:, None], np.ones(1))]
+        return _translated_rules(index / self.denominator, gauss)
 
     def patches(self, index: int) -> Iterator[tuple[Fraction, Patch]]:
         return translated(Fraction(index, self.denominator))
@@ -136,6 +129,19 @@ class TranslationBy(Family):
     def kernel(self, field: Field, f: Piecewise, g: Piecewise, index: int) -> Scalar:
         field.scalar(self.d)  # a field that cannot hold d declines before any order is asked for
         return (f * g.rotated(self.d)).integral()
+
+    def rules(self, index: int, gauss: Gauss) -> list[Rule]:
+        return _translated_rules(float(self.d), gauss)
+
+
+def _translated_rules(d: float, gauss: Gauss) -> list[Rule]:
+    # v wraps around at u = 1 - d, so each side of that gets a rule of its own.
+    low, low_weights = gauss(0, 1 - d)
+    high, high_weights = gauss(1 - d, 1)
+    u = np.concatenate([low, high])
+    v = np.concatenate([low + d, high + (d - 1)])
+    weights = np.concatenate([low_weights, high_weights])
+    return [Rule(weights, u[:, None], v[:, None], np.ones(1))]
 
 
 def _cells(field: Field, f: Piecewise, n: int) -> tuple[Matrix, list[Element]]:

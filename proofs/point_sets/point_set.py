@@ -153,20 +153,56 @@ class Halton(PointSet):
         return total
 
 
-class Head(PointSet):
-    def __init__(self, whole: PointSet, n: int) -> None:
-        self.whole, self.n, self.denominators = whole, n, whole.denominators
+class Multiples(PointSet):
+    """Point i is i times the steps, modulo 1."""
+
+    def __init__(self, n: int, steps: Sequence[Fraction]) -> None:
+        self.n = n
+        self.steps = tuple(steps)
+        self.denominators = tuple(step.denominator for step in steps)
 
     def column(self, j: int, rows: Array) -> Array:
-        return self.whole.column(j, rows)
+        numerator, denominator = self.steps[j].as_integer_ratio()
+        kind = np.uint64 if denominator * self.n <= WORD else object
+        return as_words(rows.astype(kind) * (numerator % denominator) % denominator, denominator)
 
 
-def head(points: PointSet, n: int) -> PointSet:
-    """The first n points, as a net or a Halton set if they are one."""
+class Beside(PointSet):
+    """The coordinates of one set, and then those of another."""
+
+    def __init__(self, left: PointSet, right: PointSet) -> None:
+        self.n = left.n
+        self.left = left
+        self.right = right
+        self.denominators = left.denominators + right.denominators
+
+    def column(self, j: int, rows: Array) -> Array:
+        if j < self.left.s:
+            return self.left.column(j, rows)
+        return self.right.column(j - self.left.s, rows)
+
+
+class Head(PointSet):
+    """n points in a row, from ``start``."""
+
+    def __init__(self, whole: PointSet, n: int, start: int = 0) -> None:
+        self.whole = whole
+        self.n = n
+        self.start = start
+        self.denominators = whole.denominators
+
+    def column(self, j: int, rows: Array) -> Array:
+        return self.whole.column(j, rows + self.start)
+
+
+def head(points: PointSet, n: int, start: int = 0) -> PointSet:
+    """n points from ``start``, as a net or a Halton set if they are one."""
     if n == points.n:
         return points
     if isinstance(points, Head):
-        return head(points.whole, n)
+        return head(points.whole, n, points.start + start)
+    if start:
+        return Head(points, n, start)
     if isinstance(points, Halton):
         return Halton(n, points.bases)
     if isinstance(points, Net):

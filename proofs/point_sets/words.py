@@ -1,6 +1,7 @@
 """Arithmetic on arrays of numerators, modulo a denominator or digit by digit."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -21,6 +22,12 @@ def digits_of(value: int, base: int, bound: int) -> tuple[int, ...]:
         digits.append(digit)
         reach *= base
     return tuple(reversed(digits))
+
+
+@cache
+def finest_grid(base: int) -> int:
+    """The largest power of the base whose cells a word can number."""
+    return int(base ** (len(digits_of(0, base, WORD + 1)) - 1))
 
 
 def modulo(values: Array, modulus: int) -> Array:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from proofs.arithmetic.columns import Array
 from proofs.designs.design import Design
-from proofs.errors import NoExactLaws, TooLarge
+from proofs.errors import NoExactLaws, OutOfField, TooLarge
 from proofs.symmetry.rows import rows_unlike_the_first
 from proofs.symmetry.witness import Witness, find_witness
 
@@ -76,6 +76,8 @@ def _decide(design: Design, *, with_control: bool) -> Decision:
         witness = find_witness(design, rows, with_control=with_control)
     except TooLarge as limit:
         return Undecidable(str(limit))
+    except OutOfField:
+        return Undecidable("the rows differ, and a witness is only sought for rational points")
     return witness or Undecidable(
         "the rows are described differently, but no integrand tried tells them apart"
     )

@@ -11,6 +11,7 @@ from proofs.arithmetic.columns import Array
 from proofs.arithmetic.fields import Rationals
 from proofs.designs.design import Design, all_pairs
 from proofs.designs.randomization import DigitalRandomization, Randomization
+from proofs.point_sets.galois import prime_power
 from proofs.point_sets.words import difference, digit_sum
 from proofs.symmetry.equal_weights import Certificate
 from proofs.symmetry.witness import Witness
@@ -80,7 +81,8 @@ def _is_translation(design: Randomization, move: Array) -> bool:
     for j, denominator in enumerate(design.points.denominators):
         column = design.points.column(j, np.arange(design.n))
         if isinstance(design, DigitalRandomization):
-            steps = digit_sum(column[move], column, design.bases[j], denominator, sign=-1)
+            prime, _ = prime_power(design.bases[j])
+            steps = digit_sum(column[move], column, prime, denominator, sign=-1)
         else:
             steps = difference(column[move], column, denominator)
         if (steps != steps[0]).any():

@@ -16,6 +16,7 @@ from proofs.designs.scramble import Scramble
 from proofs.errors import TooLarge
 from proofs.merit.t_value import BUDGET, shortest_dependency, t_value
 from proofs.point_sets.point_set import Net
+from proofs.point_sets.words import digits_of
 
 _LARGEST_TABLE = 1 << 22
 
@@ -69,16 +70,15 @@ def gains_of(design: Scramble, u: Sequence[int]) -> dict[tuple[int, ...], Fracti
 
 def largest_gain(design: Scramble, budget: int = BUDGET) -> Fraction:
     net = design.coset.group if design.coset else None
-    if isinstance(net, Net) and net.base == 2:
+    base = design.bases[0]
+    if isinstance(net, Net) and base == 2:
         # Pan and Owen (2023): a gain is 0, or 2^(m - rank) where the next rows add up to a
         # dependency.
         return Fraction(2 ** (net.m - shortest_dependency(net, range(net.s), budget, free_rows=1)))
-    if isinstance(net, Net) and t_value(net, net.base, range(net.s), budget) == 0:
-        return max(
-            optimal_net_gain(net.base, net.m, r, k)
-            for r in range(1, net.s + 1)
-            for k in range(net.m + 1)
-        )
+    m = len(digits_of(0, base, design.n))
+    if isinstance(net, Net) and base**m == net.n and t_value(net, base, range(net.s), budget) == 0:
+        orders = range(1, net.s + 1)
+        return max(optimal_net_gain(base, m, r, k) for r in orders for k in range(m + 1))
     table, unit = gain_table(design, range(design.s))
     return int(table.ravel()[1:].max()) * unit
 

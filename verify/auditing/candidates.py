@@ -18,9 +18,9 @@ from verify.designs.halton import halton
 from verify.designs.images import antithetic
 from verify.designs.lattices import lattice, lattice_rule
 from verify.designs.listed import Listed
-from verify.designs.nets import faure, sobol
 from verify.designs.randomization import DigitalRandomization
 from verify.designs.registry import families
+from verify.designs.sequences import faure, sobol
 from verify.designs.shift import shift
 from verify.designs.strata import centered_lhs, iid, lhs, modified_lhs, stratified
 

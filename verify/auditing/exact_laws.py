@@ -137,17 +137,17 @@ def _in_words(traced: Traced, laws: Laws, found: Difference, of_pairs: bool) -> 
         products(field, each.columns(field, found.f, found.g, first, second, n * n), len(first))
         for each in (traced, laws)
     )
-    # The points may come in any order, so a value that no pair of the design has says the most.
-    known = set(ours)
-    k = next((k for k, x in enumerate(theirs) if x not in known), int(np.argmax(theirs != ours)))
+    excess = (theirs - ours) * (1 if found.first > found.second else -1)
+    k = max(range(len(first)), key=lambda k: (first[k] != second[k] or not of_pairs, excess[k]))
     f = shorten(product_text(found.f), 200)
     if of_pairs:
         g = shorten(product_text(found.g), 200)
         seen = (
-            f"points {first[k] + 1} and {second[k] + 1} have E[f(u) g(v)] = {theirs[k]}, for "
-            f"f = {f} and g = {g}; over all pairs it is {found.first}"
+            f"for f = {f} and g = {g}, E[f(u) g(v)] over all pairs (u, v) is {found.first}; the "
+            f"pair that differs most is that of points {first[k] + 1} and {second[k] + 1}, with "
+            f"{theirs[k]}"
         )
-        return seen, f"{ours[k]} for that pair, and {found.second} over all pairs"
+        return seen, f"{found.second} over all pairs, and {ours[k]} for that one"
     gap = found.first - found.second
     seen = (
         f"the estimate of the integral of {f} has the mean {found.first}, which is off by {gap} = "

@@ -14,8 +14,8 @@ from proofs.variance.gains import largest_gain
 from verify.checking.report import Skipped
 from verify.comparing.derivation import is_quick, variance_of
 from verify.designs.design import Design, PointSet
-from verify.designs.nets import sobol
 from verify.designs.owen import owen
+from verify.designs.sequences import sobol
 from verify.designs.strata import iid
 from verify.reading.integrands import read_integrand
 from verify.references.merit import discrepancy_of, p_alpha_of
@@ -57,8 +57,8 @@ class Quality:
         inner = self.design.core
         if inner is not self.design:
             self.figures["inner_points"] = str(points)
-        self._repeats(points.modulo_one())
-        if inner.has_t_value and (view := points.modulo_one().net_view()):
+        self._repeats(points.modulo_one().rational)
+        if inner.has_t_value and (view := points.modulo_one().rational.net_view()):
             self._t_values(*view)
         # On a very fine grid no two pairs share a kernel value, which makes each pair dearer.
         budget = self._budget(p_alpha.BUDGET, 1024 if points.fineness > points.count else 256)

@@ -41,13 +41,19 @@ def dimension(value: object) -> int:
     return limits.whole_number("the dimension s", value, 1, limits.DIMENSION)
 
 
-def prime(name: str, value: object) -> int:
-    base = limits.whole_number(name, value, 2, limits.LARGEST_BASE)
-    if not sp.isprime(base):
+def base(name: str, value: object) -> int:
+    """A prime, or a power of one."""
+    number = limits.whole_number(name, value, 2, limits.LARGEST_BASE)
+    if not sole_prime(number):
         raise InputError(
-            f"{name} must be prime, not {base}; the next prime is {sp.nextprime(base)}"
+            f"{name} must be a prime or a power of one, not {number}; the next is "
+            f"{next_base(number)}"
         )
-    return base
+    return number
+
+
+def next_base(least: int) -> int:
+    return next((q for q in range(max(least, 2), limits.LARGEST_BASE) if sole_prime(q)), least)
 
 
 def digit_count(base: int, value: object) -> int:
@@ -100,3 +106,7 @@ def written(value: object) -> str:
 def call(name: str, *args: object, **options: object) -> str:
     given = [f"{key}={value}" for key, value in options.items() if value is not None]
     return f"{name}({', '.join([*map(written, args), *given])})"
+
+
+def rows_of(whole: object, n: int, start: int) -> str:
+    return call("head", call("skip", whole, start) if start else whole, n)

@@ -1,4 +1,4 @@
-"""Independent designs side by side (Owen 1998), and the first rows of a design."""
+"""Independent designs side by side (Owen 1998), and some rows of a design."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from proofs.designs import blocks as exact_blocks
 from proofs.designs.design import Design as Laws
 from verify import limits
 from verify.designs import arguments as check
-from verify.designs.arguments import Count, call
+from verify.designs.arguments import Count, call, rows_of
 from verify.designs.combination import Combination
 from verify.designs.design import Design, DesignLike, PointSet, Row, design_argument
 from verify.designs.registry import constructor
@@ -97,26 +97,27 @@ class Supercube(SideBySide):
 
 
 @dataclass(frozen=True, repr=False)
-class FirstRows(Combination):
+class Rows(Combination):
     name = "head"
 
     size: int
+    start: int
 
     @property
     def n(self) -> int:
         return self.size
 
     def notation(self) -> str:
-        return call("head", self.inner[0], self.size)
+        return rows_of(self.inner[0], self.size, self.start)
 
     def make_laws(self) -> Laws:
-        return exact_blocks.FirstRows(self.inner[0].laws, self.size)
+        return exact_blocks.Rows(self.inner[0].laws, self.size, self.start)
 
     def make_sampler(self) -> Sampler:
-        return run_blocks.FirstRows(self.inner[0].sampler, self.size)
+        return run_blocks.Rows(self.inner[0].sampler, self.size, self.start)
 
     def combined_rows(self, rows: list[list[Row]]) -> list[Row]:
-        return rows[0][: self.size]
+        return rows[0][self.start :][: self.size]
 
     def thinned(self, divisor: int) -> Design | None:
         return None
@@ -217,5 +218,51 @@ def head(design: DesignLike, n: int) -> Design:
     whole = design_argument(design)
     size = whole.require_size("head")
     n = limits.whole_number(f"the n of head (at most the size of {shorten(whole)})", n, 1, size)
-    first = whole.own_head(n) or FirstRows((whole,), n)
+    first = whole.own_rows(n, 0) or Rows((whole,), n, 0)
     return replace(first, spelling=call("head", whole, n))
+
+
+@constructor
+def skip(design: DesignLike, start: int) -> Design:
+    """The points from number ``start`` on, counting from 0.
+
+    A block of a sequence is ``head(skip(sobol(31, s), start), n)``, which costs only its n points.
+
+    Parameters
+    ----------
+    design : Design, text or array
+        Any design.
+    start : int
+        How many points to leave out.
+
+    Returns
+    -------
+    Design
+        It has ``start`` fewer points, and is fixed if the design is.
+
+    Raises
+    ------
+    InputError
+        If no point would be left, or the size is a letter.
+
+    References
+    ----------
+    Owen (2022), on what dropping the first point of a net costs.
+
+    Examples
+    --------
+    >>> import verify
+    >>> verify.skip("sobol(2, 1)", 1).sample()[0, :, 0].tolist()
+    [0.5, 0.75, 0.25]
+    """
+    whole = design_argument(design)
+    size = whole.require_size("skip")
+    start = limits.whole_number("the start of skip", start, 0, limits.POINTS)
+    if start >= size:
+        raise InputError(
+            f"{shorten(whole)} has {size} points, so skipping {start} leaves none; for n later "
+            "points of a sequence, take a longer part of it, as in head(skip(sobol(20, s), "
+            "start), n)"
+        )
+    rest = whole.own_rows(size - start, start) or Rows((whole,), size - start, start)
+    return replace(rest, spelling=call("skip", whole, start))

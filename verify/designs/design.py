@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
@@ -18,13 +18,15 @@ from numerics.diagnostics.invariants import Invariant
 from numerics.point_sets import point_set as numerics_sets
 from numerics.randomness.constants import Array
 from numerics.samplers.sampler import MOST_COORDINATES, Sampler
+from proofs.arithmetic.balls import Exact
 from proofs.designs.design import Design as Laws
 from proofs.designs.randomization import Randomization as PointLaws
 from proofs.designs.shift import Shift as ShiftLaws
 from proofs.point_sets import point_set as proofs_sets
 from proofs.point_sets.groups import Coset, digital_coset
+from proofs.point_sets.words import digits_of, finest_grid
 from verify import limits
-from verify.designs.arguments import Count, call, sole_prime
+from verify.designs.arguments import Count, rows_of, sole_prime
 from verify.designs.registry import constructors
 from verify.errors import InputError, own_errors, shorten
 from verify.wording import option
@@ -119,8 +121,8 @@ class Design(ABC):
         """The design of the same family with ``divisor`` times fewer points, if it has one."""
         return None
 
-    def own_head(self, n: int) -> Design | None:
-        """The first n points, if they are a design of this same family."""
+    def own_rows(self, n: int, start: int) -> Design | None:
+        """n points from ``start``, if they are a design of this same family."""
         return None
 
     # The fixed points within it.
@@ -158,6 +160,16 @@ class Design(ABC):
 
     def other_coset(self) -> Coset | None:
         """For a randomization, its points as a coset under the addition that it does not keep."""
+        return None
+
+    @property
+    def digit_bases(self) -> tuple[int, ...]:
+        """For each coordinate, the base in which its digits are interlaced."""
+        own = tuple(base for part in self.parts for base in part.digit_bases)
+        return own if len(own) == self.s else (2,) * self.s
+
+    def interlaced_laws(self, factor: int, fixed: Callable[[PointSet], PointSet]) -> Laws | None:
+        """Its laws after interlacing, if they are known; ``fixed`` interlaces fixed points."""
         return None
 
     def merit_laws(self) -> tuple[PointLaws, str] | None:
@@ -341,23 +353,46 @@ class PointSet(Design):
     def rows(self) -> list[Row]:
         return self.exact_points.fractions()
 
+    def coordinates(self) -> Iterator[Sequence[Exact]]:
+        """The points, also if they are irrational."""
+        return iter(self.rows())
+
+    @property
+    def rounding(self) -> Fraction:
+        """For irrational points, how far those of ``rational`` may be from them; else 0."""
+        return Fraction(0)
+
+    @property
+    def rational(self) -> PointSet:
+        """Rational points with the same digits, as far as a word holds them, in any base."""
+        return self
+
     @property
     def fineness(self) -> Fraction:
-        return max(Fraction(1), Fraction(max(self.exact_points.denominators), self.count))
+        return max(Fraction(1), Fraction(max(self.rational.exact_points.denominators), self.count))
 
     @property
     def bases(self) -> tuple[int, ...]:
-        """For each coordinate, the prime in which it is written; 2 where nothing suggests one."""
-        denominators = self.exact_points.denominators
+        """For each coordinate, the base in which it is written; 2 where nothing suggests one."""
+        denominators = self.rational.exact_points.denominators
         primes = [sole_prime(d) for d in denominators]
         usual = next((p for p in primes if p), 2)
         return tuple(p or (usual if d == 1 else 2) for p, d in zip(primes, denominators))
+
+    @property
+    def digit_bases(self) -> tuple[int, ...]:
+        return self.bases
+
+    @property
+    def interlacing(self) -> int:
+        """The factor, if the set is known to be an interlaced net; else 1."""
+        return 1
 
     def endless_coordinate(self, bases: tuple[int, ...]) -> int | None:
         """The first coordinate whose digits in its base do not end within 64 bits."""
         denominators = self.exact_points.denominators
         for j, (base, denominator) in enumerate(zip(bases, denominators)):
-            if denominator > 1 << 64 or pow(base, 64, denominator):
+            if finest_grid(base) % denominator:
                 return j
         return None
 
@@ -378,7 +413,10 @@ class PointSet(Design):
         base = sole_prime(self.count) or (self.bases[0] if self.count == 1 else None)
         if base is None:
             return None
-        coset = digital_coset(self.exact_points, base)
+        coset = digital_coset(self.exact_points, sole_prime(base) or base)
+        own = self.bases[0]
+        if own ** len(digits_of(0, own, self.count)) == self.count:
+            base = own  # it may be a power of that prime
         return coset.group if coset else self.exact_points, base
 
     def scrambled(self, name: str, base: int | None) -> Design | None:
@@ -393,11 +431,11 @@ class PointSet(Design):
         """Both sets side by side, if that keeps their structure."""
         return None
 
-    def own_head(self, n: int) -> PointSet:
-        return Head(self, n)
+    def own_rows(self, n: int, start: int) -> PointSet:
+        return Head(self, n, start)
 
     def thinned(self, divisor: int) -> PointSet | None:
-        return None if self.count % divisor else self.own_head(self.count // divisor)
+        return None if self.count % divisor else self.own_rows(self.count // divisor, 0)
 
     @property
     def usual_randomization(self) -> str:
@@ -416,10 +454,11 @@ class PointSet(Design):
 
 @dataclass(frozen=True, repr=False)
 class Head(PointSet):
-    """The first points of a fixed set."""
+    """Some points in a row of a fixed set."""
 
     whole: PointSet
     size: int
+    start: int
 
     @property
     def n(self) -> int:
@@ -434,13 +473,13 @@ class Head(PointSet):
         return (self.whole,)
 
     def notation(self) -> str:
-        return call("head", self.whole, self.size)
+        return rows_of(self.whole, self.size, self.start)
 
     def make_exact_points(self) -> proofs_sets.PointSet:
-        return proofs_sets.head(self.whole.exact_points, self.size)
+        return proofs_sets.head(self.whole.exact_points, self.size, self.start)
 
     def make_run_points(self) -> numerics_sets.PointSet:
-        return numerics_sets.Head(self.whole.run_points, self.size)
+        return numerics_sets.Head(self.whole.run_points, self.size, self.start)
 
     @property
     def bases(self) -> tuple[int, ...]:
@@ -449,6 +488,10 @@ class Head(PointSet):
     @property
     def usual_randomization(self) -> str:
         return self.whole.usual_randomization
+
+    @property
+    def interlacing(self) -> int:
+        return self.whole.interlacing
 
     def modulo_one(self) -> PointSet:
         wrapped = self.whole.modulo_one()

@@ -38,7 +38,7 @@ def digit_permutation(points: DesignLike, *, base: int | None = None) -> Design:
     points : Design, text or array
         A fixed set.
     base : int, optional
-        A prime; the set's own by default.
+        A prime or a power of one; the set's own by default.
 
     Returns
     -------

@@ -8,6 +8,7 @@ from numerics.samplers.digital_shift import DigitalShift as DigitalShiftSampler
 from numerics.samplers.sampler import DigitalRandomization as DigitalSampler
 from proofs.designs.design import Design as Laws
 from proofs.designs.digital_shift import DigitalShift as DigitalShiftLaws
+from proofs.point_sets.galois import prime_power
 from verify.designs.design import Design, DesignLike
 from verify.designs.randomization import DigitalRandomization
 from verify.designs.registry import constructor
@@ -18,11 +19,16 @@ class DigitalShift(DigitalRandomization):
     name = "digital_shift"
     rank = 1
 
+    @property
+    def primes(self) -> list[int]:
+        """Digits in a prime power add as their own digits in the prime do."""
+        return [prime_power(base)[0] for base in self.bases]
+
     def make_laws(self) -> Laws:
-        return DigitalShiftLaws(self.moved.exact_points, self.bases)
+        return DigitalShiftLaws(self.moved.exact_points, self.primes)
 
     def make_sampler(self) -> DigitalSampler:
-        return DigitalShiftSampler(self.moved.run_points, self.bases)
+        return DigitalShiftSampler(self.moved.run_points, self.primes)
 
     def invariants(self) -> Iterator[Invariant]:
         yield from super().invariants()
@@ -38,7 +44,7 @@ def digital_shift(points: DesignLike, *, base: int | None = None) -> Design:
     points : Design, text or array
         A fixed set.
     base : int, optional
-        A prime; the set's own by default.
+        A prime or a power of one; the set's own by default.
 
     Returns
     -------

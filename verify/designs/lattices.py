@@ -172,6 +172,40 @@ def korobov(n: int, a: int, s: int) -> Design:
 
 
 @constructor
+def fibonacci(k: int) -> Design:
+    """The lattice of F_k points with z = (1, F_(k-1)), where F_1 = F_2 = 1.
+
+    Parameters
+    ----------
+    k : int
+        The index, and not the number of points.
+
+    Returns
+    -------
+    Design
+        A fixed set in two dimensions.
+
+    Raises
+    ------
+    InputError
+        If k is not from 1 to 47.
+
+    References
+    ----------
+    Sloan and Joe (1994).
+
+    Examples
+    --------
+    >>> import verify
+    >>> verify.fibonacci(11) == verify.lattice(89, [1, 55])
+    True
+    """
+    k = limits.whole_number("the index k of a Fibonacci lattice (not its size)", k, 1, 47)
+    rule = Lattice.of_rank_one(int(sp.fibonacci(k)), [1, int(sp.fibonacci(k - 1))])
+    return replace(rule, spelling=call("fibonacci", k))
+
+
+@constructor
 def lattice_rule(generators: Sequence[Sequence[object]]) -> Design:
     """The group, of any rank, that rational vectors generate modulo 1. Each point appears once.
 

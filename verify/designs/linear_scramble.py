@@ -46,7 +46,7 @@ def linear_scramble(points: DesignLike, *, base: int | None = None) -> Design:
     points : Design, text or array
         A fixed set.
     base : int, optional
-        A prime; the set's own by default.
+        A prime or a power of one; the set's own by default.
 
     Returns
     -------
@@ -56,7 +56,7 @@ def linear_scramble(points: DesignLike, *, base: int | None = None) -> Design:
     Raises
     ------
     InputError
-        If the design is random already, or the base is no prime.
+        If the design is random already, or the base is no prime power.
 
     References
     ----------

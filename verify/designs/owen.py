@@ -40,7 +40,7 @@ def owen(points: DesignLike, *, base: int | None = None) -> Design:
     points : Design, text or array
         A fixed set.
     base : int, optional
-        A prime; the set's own by default.
+        A prime or a power of one; the set's own by default.
 
     Returns
     -------
@@ -50,7 +50,7 @@ def owen(points: DesignLike, *, base: int | None = None) -> Design:
     Raises
     ------
     InputError
-        If the design is random already, or the base is no prime.
+        If the design is random already, or the base is no prime power.
 
     References
     ----------

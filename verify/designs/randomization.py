@@ -1,7 +1,7 @@
 """Designs that randomize each coordinate of a fixed set on its own."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
@@ -9,13 +9,15 @@ from numerics.diagnostics.invariants import Boxes, DigitRelation, DigitStructure
 from numerics.diagnostics.structure import box_shapes
 from numerics.randomness.sources import digits_in_a_word
 from numerics.samplers.sampler import DigitalRandomization as DigitalSampler
+from proofs.designs.design import Design as Laws
+from proofs.designs.interlacing import InterlacedScramble
 from proofs.designs.randomization import Randomization as PointLaws
 from proofs.designs.scramble import Scramble
-from proofs.designs.shift import Shift as ShiftLaws
 from proofs.errors import TooLarge
 from proofs.merit.t_value import BUDGET, t_value
+from proofs.point_sets.galois import prime_power
 from proofs.point_sets.groups import Coset, additive_coset, digital_coset
-from proofs.point_sets.words import digits_of
+from proofs.point_sets.words import digits_of, finest_grid
 from verify import limits
 from verify.designs import arguments as check
 from verify.designs.arguments import Count, call
@@ -72,19 +74,21 @@ class Randomization(Design):
     def thinned(self, divisor: int) -> Design | None:
         return self._around(self.points.thinned(divisor))
 
-    def own_head(self, n: int) -> Design | None:
-        """It treats each point alike, so it commutes with taking the first ones."""
-        return self._around(self.points.own_head(n))
+    def own_rows(self, n: int, start: int) -> Design | None:
+        """It treats each point alike, so it commutes with taking some of them."""
+        return self._around(self.points.own_rows(n, start))
 
     @property
     def has_t_value(self) -> bool:
         return self.points.may_be_net
 
     def other_coset(self) -> Coset | None:
-        return digital_coset(self.moved.exact_points, self.moved.bases[0])
+        points = self.moved.rational
+        return digital_coset(points.exact_points, prime_power(points.bases[0])[0])
 
-    def merit_laws(self) -> tuple[PointLaws, str]:
-        return ShiftLaws(self.moved.exact_points), "Fourier"
+    def merit_laws(self) -> tuple[PointLaws, str] | None:
+        laws = self.moved.rational.shifted_laws()
+        return (laws, "Fourier") if isinstance(laws, PointLaws) else None
 
 
 @dataclass(frozen=True, repr=False)
@@ -97,18 +101,28 @@ class DigitalRandomization(Randomization):
     bases: tuple[int, ...]
     given_base: int | None = field(default=None, compare=False)
 
+    @property
+    def moved(self) -> PointSet:
+        return self.points.modulo_one().rational
+
     @classmethod
     def of(cls, points: DesignLike, base: int | None = None) -> Self:
         fixed = design_argument(points).as_points(cls.name)
         fixed.require_size(cls.name)
-        moved = fixed.modulo_one()
-        bases = moved.bases if base is None else (check.prime("the base", base),) * fixed.s
+        moved = fixed.modulo_one().rational
+        bases = moved.bases if base is None else (check.base("the base", base),) * fixed.s
         remarks = []
         if (j := moved.endless_coordinate(bases)) is not None:
             remarks.append(cls._truncation(moved, j, bases[j]))
-        if moved is not fixed:
+        if fixed.modulo_one() is not fixed:
             remarks.append(
                 f"A coordinate of 1 has no digits after the point, so {cls.name} takes it as 0."
+            )
+        if cls.truncates and (d := fixed.interlacing) > 1:
+            remarks.append(
+                f"The net is interlaced with the factor {d}, and {cls.name} after the interlacing "
+                "loses its higher order. To scramble before it, write "
+                f"interlace({cls.name}(deinterlace({shorten(fixed, 300)}, {d})), {d})."
             )
         return cls(fixed, bases, base, remarks=tuple(remarks))
 
@@ -117,10 +131,11 @@ class DigitalRandomization(Randomization):
         """A note on cutting coordinate j, if the family can do that."""
         depth = digits_in_a_word(base)
         if not cls.truncates:
-            denominator = shorten(points.exact_points.denominators[j])
+            denominator = points.exact_points.denominators[j]
+            has = "more" if denominator >> 200 else f"the denominator {shorten(denominator)}"
             raise InputError(
                 f"{cls.name} needs points with at most {depth} digits in base {base}, but "
-                f"coordinate {j + 1} has the denominator {denominator}; use shift or owen instead"
+                f"coordinate {j + 1} has {has}; use shift or owen instead"
             )
         if points.count * points.s > limits.LISTED_COORDINATES >> 4:
             raise InputError(
@@ -134,6 +149,19 @@ class DigitalRandomization(Randomization):
 
     def notation(self) -> str:
         return call(self.name, self.points, base=self.given_base)
+
+    @property
+    def digit_bases(self) -> tuple[int, ...]:
+        return self.bases
+
+    def interlaced_laws(self, factor: int, fixed: Callable[[PointSet], PointSet]) -> Laws | None:
+        if isinstance(self.laws, Scramble):
+            return InterlacedScramble(self.laws, factor)
+        # What acts alike on each digit commutes with interlacing, if all digits are kept.
+        finest = max(self.moved.exact_points.denominators) ** factor
+        if self.bases != self.moved.bases or finest > min(map(finest_grid, self.bases)):
+            return None
+        return replace(self, points=fixed(self.moved), bases=self.bases[::factor]).laws
 
     def other_coset(self) -> Coset | None:
         return additive_coset(self.moved.exact_points)

@@ -32,8 +32,10 @@ class Shift(Randomization):
 
     @property
     def has_t_value(self) -> bool:
+        if not self.points.may_be_net:
+            return False
         is_lattice = self.laws.symmetry is not None and not self.points.is_net
-        return self.points.may_be_net and not is_lattice
+        return not is_lattice
 
     def invariants(self) -> Iterator[Invariant]:
         yield Differences(self.moved.run_points, self.laws.symmetry is not None)

@@ -1,6 +1,6 @@
 """Designs that are random by nature: independent points, strata and Latin hypercubes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -64,6 +64,9 @@ class Independent(Sized):
 
     def make_sampler(self) -> Sampler:
         return run_strata.Independent(self.count, self.s)
+
+    def interlaced_laws(self, factor: int, fixed: Callable[[PointSet], PointSet]) -> Laws:
+        return exact_strata.Independent(self.size, self.s // factor)
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from os import PathLike, fspath
 from typing import TypeAlias
 
@@ -145,8 +145,9 @@ def _read(
             name = OTHER_NAMES.get(name, name)
             if name not in public_constructors():
                 raise unknown("design", name, public_constructors())
-            given = [inner(arg) for arg in args]
-            options = {str(keyword.arg): inner(keyword.value) for keyword in keywords}
+            read = partial(_steps, syntax, inner) if name == "kronecker" else inner
+            given = [read(arg) for arg in args]
+            options = {str(keyword.arg): read(keyword.value) for keyword in keywords}
             if len(options) < len(keywords):
                 raise InputError(f"{name} is given one of its options twice")
             if name == custom.__name__:
@@ -164,6 +165,17 @@ def _read(
         case ast.Constant():
             return _plain(syntax.literal(node))
     return _constant(syntax, node, symbols)
+
+
+def _steps(syntax: Syntax, otherwise: Callable[[ast.expr], object], node: ast.expr) -> object:
+    """A list whose entries may be irrational."""
+    if not isinstance(node, ast.List | ast.Tuple):
+        return otherwise(node)
+    reader = FormulaReader(syntax, 0, {})
+    return [
+        otherwise(item) if isinstance(item, ast.Constant) else to_sympy(reader.read(item, {}))
+        for item in node.elts
+    ]
 
 
 def _sizes(file_options: FileOptions) -> FileOptions:

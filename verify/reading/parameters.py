@@ -8,15 +8,16 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from numerics.randomness.sources import digits_in_a_word
 from proofs.point_sets import classical as matrices
 from proofs.point_sets.words import digits_of
 from verify import limits
 from verify.designs import arguments as check
 from verify.designs.blocks import head
 from verify.designs.design import Design
+from verify.designs.interlacing import InterlacedNet, recognized
 from verify.designs.lattices import lattice
-from verify.designs.nets import GivenNet, joe_kuo
+from verify.designs.nets import GivenNet
+from verify.designs.sequences import joe_kuo
 from verify.errors import InputError, shorten
 
 FORMATS = ("lattice", "dnet", "plattice", "sobol", "soboljk")
@@ -117,7 +118,8 @@ class _Parameters:
             raise InputError(f"{self.name} has {available} coordinates, so s cannot be {self.s}")
         return available if self.s is None else self.s
 
-    def net(self, base: int, columns: matrices.Columns, depth: int) -> Design:
+    def net(self, base: int, columns: matrices.Columns, depth: int, factor: int) -> Design:
+        """``columns`` are those of the components, before any interlacing."""
         most = len(columns[0])
         m = most if self.n is None else len(digits_of(0, base, self.n))
         if m > most:
@@ -127,7 +129,9 @@ class _Parameters:
                 f"{self.name} has {base}^{m} points, and the limit is 2^32; give n, as in "
                 "file(path, n=2^16)"
             )
-        design = GivenNet.of(base, [c[:m] for c in columns[: self.dimension(len(columns))]], depth)
+        kept = columns[: factor * self.dimension(len(columns) // factor)]
+        given = GivenNet.of(base, [matrix[:m] for matrix in kept], depth)
+        design = InterlacedNet.of(given, factor) if factor > 1 else recognized(given)
         return design if self.n in (None, design.n) else head(design, self.n)
 
 
@@ -187,7 +191,7 @@ def _net(p: _Parameters) -> Design:
     interlaced = "interlacing factor" in p.comments.lower()
     size = _header_size(p, interlaced)
     header, body = p.singles(p.rows[:size]), p.rows[size:]
-    base = check.prime(f"the base in {p.name}", header.pop(0) if size % 2 == 0 else _stated_base(p))
+    base = check.base(f"the base in {p.name}", header.pop(0) if size % 2 == 0 else _stated_base(p))
     s, *factors, k, depth = header
     factor = factors[0] if factors else 1
     if factors:
@@ -208,13 +212,7 @@ def _net(p: _Parameters) -> Design:
                 f"the column {max(row.numbers)} has more than the {depth} digits that the header "
                 "gives",
             )
-    columns = [row.numbers for row in body]
-    kept = min(factor * depth, digits_in_a_word(base))
-    return p.net(
-        base,
-        matrices.interlaced(base, columns, depth, factor, kept) if factor > 1 else columns,
-        kept,
-    )
+    return p.net(base, [row.numbers for row in body], depth, factor)
 
 
 def _header_size(p: _Parameters, interlaced: bool) -> int:
@@ -244,7 +242,7 @@ def _polynomial_lattice(p: _Parameters) -> Design:
     has_base = not re.search(r"Parameters for a polynomial", p.comments) or bool(
         re.match(r"\s*plattice", p.comments)
     )
-    base = check.prime(f"the base in {p.name}", numbers.pop(0) if has_base else _stated_base(p))
+    base = check.base(f"the base in {p.name}", numbers.pop(0) if has_base else _stated_base(p))
     interlaced = "interlacing factor" in p.comments.lower()
     if len(numbers) < 4 + 2 * interlaced:
         raise InputError(f"{p.name} is a plattice file that ends before its generating vector")
@@ -261,8 +259,7 @@ def _polynomial_lattice(p: _Parameters) -> Design:
         )
     # Each coordinate is cut to as many digits as the degree, as in LatNet Builder's own matrices.
     columns = matrices.polynomial_lattice(base, modulus, vector[: p.dimension(s) * factor], degree)
-    kept = min(factor * degree, digits_in_a_word(base))
-    return p.net(base, matrices.interlaced(base, columns, degree, factor, kept), kept)
+    return p.net(base, columns, degree, factor)
 
 
 def _sobol(p: _Parameters, kind: str) -> Design:
@@ -298,10 +295,7 @@ def _sobol(p: _Parameters, kind: str) -> Design:
         rows[: check.dimension(p.dimension((len(rows) + 1) // factor) * factor) - 1], 2
     ):
         columns.append(matrices.sobol_columns(*_direction_numbers(p, row, j, kind), m))
-    kept = min(factor * m, 64)
-    return p.net(
-        2, matrices.interlaced(2, columns, m, factor, kept) if factor > 1 else columns, kept
-    )
+    return p.net(2, columns, m, factor)
 
 
 def _direction_numbers(p: _Parameters, row: _Row, j: int, kind: str) -> tuple[int, list[int]]:

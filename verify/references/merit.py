@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from numerics.randomness.constants import Array
-from proofs.arithmetic.values import derive
+from proofs.arithmetic.balls import to_rational
+from proofs.arithmetic.values import Value, derive
 from proofs.designs.scramble import Scramble
 from proofs.errors import TooLarge
 from proofs.merit import p_alpha as kernel_sum
@@ -67,14 +68,14 @@ def points(request: Request) -> Answer:
         )
     if design.is_fixed and request.randomize is None:
         number = cache(lambda x: exact(x, request.digits))
-        return [[number(x) for x in row] for row in _fixed(request).rows()], {}
+        return [[number(x) for x in row] for row in _fixed(request).coordinates()], {}
     request.used_seed = True
     return [[sampled(x, None) for x in row] for row in _replicate(request).tolist()], {}
 
 
 @quantity("t-value", integrands=_NO_INTEGRAND, options=(ORDER,))
 def t_value(request: Request) -> Answer:
-    fixed = _fixed(request)
+    fixed = _fixed(request).rational
     if not request.given.is_fixed:
         fixed = fixed.modulo_one()
     if fixed.modulo_one() is not fixed:
@@ -107,7 +108,17 @@ def p_alpha_of(
     (value,) = derive(
         lambda field: [kernel_sum.p_alpha(field, laws, alpha, weight, budget)], digits
     )
+    if basis == "Fourier" and design.given_points and design.given_points.rounding:
+        # Each factor is at most 1 + 4 weight, and its slope at most 20 weight.
+        slope = 40 * design.s * weight * (1 + 4 * weight) ** design.s
+        value = _widened(value, slope * design.given_points.rounding, digits)
     return graded(value, digits), basis
+
+
+def _widened(value: Value, error: Fraction, digits: int) -> Value:
+    """A value of rational points, as an enclosure for the irrational ones that they stand for."""
+    midpoint, radius = value.interval(digits + 5)
+    return Value("certified", None, midpoint, radius + error)
 
 
 @quantity("p-alpha", integrands=_NO_INTEGRAND, options=(ALPHA, WEIGHT))
@@ -127,7 +138,14 @@ def p_alpha(request: Request) -> Answer:
 def discrepancy_of(points: PointSet, kind: str, digits: int, budget: int = BUDGET) -> Number:
     # The wrap-around kernel has period 1, and its shortcut for groups needs the half-open cube.
     measured = points.modulo_one() if kind == "WD" else points
-    return exact(squared_discrepancy(measured.exact_points, kind, budget), digits)
+    found = squared_discrepancy(measured.rational.exact_points, kind, budget)
+    if not points.rounding:
+        return exact(found, digits)
+    # Each kernel is at most 2, and so is its slope in either argument.
+    slope = 4 * points.s * 2 ** (points.s + 1)
+    return graded(
+        _widened(Value.exactly(to_rational(found)), slope * points.rounding, digits), digits
+    )
 
 
 @quantity("discrepancy", integrands=_NO_INTEGRAND, options=(KIND,))

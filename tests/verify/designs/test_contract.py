@@ -30,6 +30,7 @@ SETS = [
     "faure(5, 1, 1)",
     "head(faure(3, 2, 1), 4)",
     "points([1/2, 1/2])",
+    "head(faure(4, 1, 1), 3)",
 ]
 NESTED = [
     "antithetic(shift(lattice(3, [1, 2])))",
@@ -60,6 +61,26 @@ NESTED = [
     "owen(join(sobol(1, 1), sobol(1, 1)))",
     "digital_shift(net(2, [[[1, 0], [1, 1], [0, 1]]]))",
     "digital_shift(polynomial_lattice(7, [1, 2]))",
+    "interlace(owen(sobol(1, 2)), 2)",
+    "interlace(owen(sobol(2, 2)), 2)",
+    "interlace(linear_scramble(sobol(1, 4)), 2)",
+    "interlace(owen(faure(3, 1, 2)), 2)",
+    "interlace(digital_shift(sobol(2, 2)), 2)",
+    "interlace(digit_permutation(faure(3, 1, 2)), 2)",
+    "owen(interlace(sobol(1, 2), 2))",
+    "multijittered(2)",
+    "oa_lhs(2, 1)",
+    "random_lattice(6, 2)",
+    "shift(kronecker(3, [2/7, 3/5]))",
+    "shift(skip(kronecker(4, [2/7]), 1))",
+    "owen(hammersley(4, 2))",
+    "shift(hammersley(3, 2))",
+    "owen(skip(sobol(2, 2), 1))",
+    "skip(antithetic(shift(lattice(2, [1, 1]))), 1)",
+    "digital_shift(niederreiter(4, 1, 2))",
+    "owen(points([0, 1/2]), base=4)",
+    "digit_permutation(points([0, 1/2]), base=4)",
+    "linear_scramble(polynomial_lattice(6, [3], base=4))",
 ]
 SMALL = [
     *(f"{name}({points})" for name in randomizations() for points in SETS),
@@ -82,6 +103,16 @@ LARGE = [
     "antithetic(baker(shift(korobov(151, 24, 3))))",
     "supercube(owen(sobol(8, 2)), lhs(256, 1))",
     "copies(lattice(5, [1, 2, 3]), lhs(50, 3))",
+    *(f"{name}(niederreiter(4, 4, 3))" for name in randomizations()),
+    "linear_scramble(faure(9, 2, 3))",
+    "oa_lhs(16, 3)",
+    "oa_lhs(9, 3)",
+    "interlace(owen(sobol(8, 6)), 2)",
+    "interlace(linear_scramble(niederreiter(3, 5, 9)), 3)",
+    "shift(r_sequence(200, 3))",
+    "owen(kronecker(100, [sqrt(2), sqrt(3), pi]))",
+    "shift(hammersley(100, 3))",
+    "owen(head(skip(sobol(31, 3), 2^30 - 50), 100))",
 ]
 
 
