@@ -43,9 +43,9 @@ class Unevaluated(ClosedForms):
         return self.scalar(symbol)
 
 
-def tags_for(axes: Iterable[int]) -> dict[int, sp.Expr]:
+def tags_for(axes: Iterable[int], letter: str = "x") -> dict[int, sp.Expr]:
     """Factors for ``Unevaluated``. A tag records its coordinate, and the maps that are applied."""
-    return {j: sp.Function(f"x{j + 1}")(X) for j in axes}
+    return {j: sp.Function(f"{letter}{j + 1}")(X) for j in axes}
 
 
 def tagged_axis(tag: sp.Expr) -> int:

@@ -115,8 +115,9 @@ def _terms(design: Design, of_pairs: bool, sign: int) -> Iterator[Term]:
     if design.s > _MOST_DIMENSIONS:
         raise TooLarge(f"laws are compared in up to {_MOST_DIMENSIONS} dimensions")
     field = Unevaluated()
-    tags = tags_for(range(design.s))
-    mean = (design.pair_mean if of_pairs else design.diagonal_mean)(field, tags, tags)
+    # With one function on both sides, a design may let a pair stand for its mirror image.
+    tags = [tags_for(range(design.s), letter) for letter in "xy"]
+    mean = (design.pair_mean if of_pairs else design.diagonal_mean)(field, *tags)
     written: dict[sp.Symbol, Corners] = {}
     room = 4 * MOST_PATCHES
     for symbol, (family, index, f, g) in field.kernels.items():
