@@ -18,7 +18,8 @@ def test_each_fault_is_caught_and_explained(name):
         finding for finding in verify.audit(*FAULTY[name]).findings if finding.status == "fail"
     ]
     assert failed
-    assert all(f.seen and f.expected and "seed" in f.where and f.cause for f in failed)
+    assert all(f.seen and f.expected and f.cause for f in failed)
+    assert all("trace" in f.where if f.check == "exact laws" else "seed" in f.where for f in failed)
 
 
 def test_tied_replicates_are_caught_from_an_odd_seed_too():
@@ -28,9 +29,9 @@ def test_tied_replicates_are_caught_from_an_odd_seed_too():
 @pytest.mark.parametrize("name", SOUND)
 def test_a_sound_sampler_passes_and_is_named(name):
     sampler, design = SOUND[name]
-    assert set(statuses(verify.assert_sampler(sampler, design, strict=True, seed=1)).values()) == {
-        "pass"
-    }
+    found = statuses(verify.assert_sampler(sampler, design, strict=True, seed=1))
+    assert found.pop("exact laws") in ("pass", "skipped")  # not every sampler can be traced
+    assert set(found.values()) == {"pass"}
     assert verify.audit(sampler).fits == (design,)
 
 

@@ -131,11 +131,11 @@ def test_a_bad_case_file_is_explained(rqmc, text, cause):
 def test_an_interrupted_batch_goes_on_where_it_stopped(rqmc, monkeypatch):
     whole, compute, done = batch(rqmc).json["results"], records.compute, []
 
-    def counting(task):
+    def counting(task, **options):
         done.append(task)
         if len(done) == 4:
             raise KeyboardInterrupt
-        return compute(task)
+        return compute(task, **options)
 
     monkeypatch.setattr(records, "compute", counting)
     assert batch(rqmc, "-o", "out.json").status == 130
@@ -168,11 +168,11 @@ def interrupted(rqmc, monkeypatch, text):
     """A batch of two cases, stopped after the first."""
     compute, calls = records.compute, []
 
-    def once(task):
+    def once(task, **options):
         calls.append(task)
         if len(calls) == 2:
             raise KeyboardInterrupt
-        return compute(task)
+        return compute(task, **options)
 
     with monkeypatch.context() as patch:
         patch.setattr(records, "compute", once)

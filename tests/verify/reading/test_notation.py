@@ -107,7 +107,7 @@ def test_bad_formulas(f, message):
         ("sobol(60, 3)", "limit is 2\\^32"),
         ("sobol(4)", "sobol\\(m, s\\)"),
         ("sobel(4, 2)", "did you mean sobol"),
-        ("faure(4, 2, 2)", "next prime is 5"),
+        ("faure(6, 2, 2)", "the next is 7"),
         ("faure(3, 2, 5)", "use base 5"),
         ("points([0, 1])", "below 1"),
         ("points([[0, 0], [0]])", "differ in length"),
