@@ -209,7 +209,15 @@ class Traced(NDArrayOperatorsMixin):
         self.tracer.step(2)
         if (mask := self._random_mask(key)) is not None:
             return Selection(self.tracer, self.entries.copy(), self.dtype, mask)
-        return self.result(gather(self.tracer.graph, self.entries, self._key(key)))
+        parts = self._key(key)
+        found = gather(self.tracer.graph, self.entries, parts)
+        if np.ndim(found) and self.entries.flags.writeable and _picks_a_random_view(parts):
+            # A view shares later changes with its array, so the run has to know which view it is.
+            found = self.entries[tuple(map(self._decided_index, parts))]
+        return self.result(found)
+
+    def _decided_index(self, part: Any) -> Any:
+        return int(self.tracer.decide(part.item())) if isinstance(part, np.ndarray) else part
 
     def __setitem__(self, key: Any, given: Any) -> None:
         self.tracer.step(2)
@@ -258,6 +266,12 @@ def _rebinding(name: str) -> Callable[[Traced, Any], Any]:
 
 for _name in "add sub mul truediv floordiv mod pow lshift rshift and xor or".split():  # noqa: SIM905
     setattr(Traced, f"__i{_name}__", _rebinding(_name))
+
+
+def _picks_a_random_view(key: Key) -> bool:
+    """NumPy copies as soon as one index is an array or a list."""
+    is_basic = all(np.ndim(part) == 0 for part in key)
+    return is_basic and any(isinstance(x, np.ndarray) and x.dtype == object for x in key)
 
 
 def holds_traced(given: Any) -> bool:

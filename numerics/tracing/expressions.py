@@ -149,6 +149,14 @@ def _stride(x: Value) -> int:
     return gcd(*(int(c) for _, c in terms)) if all(map(_is_whole, terms)) else 0
 
 
+_LARGEST_WRAPPED = 1 << 33
+"""The fractional part of a larger double has too few digits to be taken as continuous."""
+
+
+def _not_a_number(_: Number) -> Number:
+    raise ValueError("an entry is left as NaN")
+
+
 class Graph:
     """Makes the nodes of one trace, each in its simplest form."""
 
@@ -159,6 +167,9 @@ class Graph:
         self._nodes: dict[Hashable, Node] = {}
         self._shapes: dict[Hashable, int] = {}
         self._bits: dict[Hashable, int] = {}
+        self._doubles = 0
+        """The sources that are uniform draws."""
+        self.holds_nan = False
 
     def _node(self, kind: Kind, args: tuple[Value, ...], data: Any = None) -> Node:
         return self._made(kind, args, data, None, sources_of(args))
@@ -178,7 +189,13 @@ class Graph:
         return 1 << self._bits.setdefault(source, len(self._bits))
 
     def uniform(self, name: Hashable) -> Node:
+        self._doubles |= self._bit(name)
         return self._made(Kind.UNIFORM, (), None, name, self._bit(name))
+
+    def nan(self) -> Value:
+        """A value that ends the trace if a point ever depends on it."""
+        self.holds_nan = True
+        return self.call(_not_a_number, self.integer("NaN", 2))
 
     def integer(self, name: Hashable, count: int) -> Value:
         return 0 if count == 1 else self._made(Kind.INTEGER, (), count, name, self._bit(name))
@@ -250,6 +267,8 @@ class Graph:
             ]
             x = self.sum(constant, unwrapped)
         _, rest = self._whole_and_rest(x)
+        if sources_of([rest]) & self._doubles and _LARGEST_WRAPPED < bounds(rest)[1] < inf:
+            raise Untraceable("it keeps only the last digits of a random double", self.place)
         return rest if self._is_proper(rest) else self._node(Kind.FRACTION, (rest,))
 
     def is_negative(self, x: Value) -> Value:

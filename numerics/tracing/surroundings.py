@@ -23,6 +23,7 @@ from numerics.tracing.generator import TracedGenerator
 from numerics.tracing.tracer import TRACED_CODE, Tracer
 
 GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
+_STEPS_OF_DEFAULT_RNG = (np.random.SeedSequence, np.random.PCG64, np.random.Generator)
 _CHANCE_MODULES = ("numpy.random", "random", "_random", "secrets", "uuid", "time", "datetime")
 _CHANCE_FUNCTIONS = (os.urandom, os.getpid)
 _OWN_PACKAGES = ("numerics", "proofs", "verify")
@@ -98,6 +99,7 @@ class Surroundings:
             "int": self._number_type(int),
             "float": self._number_type(float),
             "list": self._substitute(list, TracedList),
+            "pow": self._pow,
             "print": lambda *args, **options: None,
         }
 
@@ -116,6 +118,8 @@ class Surroundings:
     def _copy(self, real: Any) -> Any:
         if real is np.random.default_rng:
             return self._default_rng
+        if any(real is each for each in _STEPS_OF_DEFAULT_RNG):
+            return self._substitute(real, self._default_rng)
         if isinstance(real, ModuleType):
             file = getattr(real, "__file__", None)
             is_own = bool(file) and not _is_library(str(file))
@@ -159,6 +163,13 @@ class Surroundings:
             found.entries.flags.writeable = False  # a change would last from one run to the next
         return self.inside(found) if _is_of_a_point_library(found) else found
 
+    def _pow(self, base: Any, exponent: Any, modulus: Any = None) -> Any:
+        if modulus is None or not holds_traced([base, exponent, modulus]):
+            return pow(base, exponent, modulus)
+        arguments = [Traced.of(self._tracer, x) for x in (base, exponent, modulus)]
+        power = self._tracer.graph.call(pow, *(x.entries.item() for x in arguments))
+        return arguments[0].result(power)
+
     def _default_rng(self, seed: Any = None) -> TracedGenerator:
         if not isinstance(seed, TracedGenerator):
             self._other_randomness()
@@ -174,6 +185,8 @@ class Surroundings:
 
     def _number_type(self, real: type) -> _Substitute:
         def convert(*args: Any, **options: Any) -> Any:
+            if real is int and len(args) == 1 and isinstance(args[0], TracedGenerator):
+                return args[0]
             if not holds_traced(args):
                 return traced(self._tracer, real(*args, **options))
             return Traced.of(self._tracer, args[0]).astype(real)

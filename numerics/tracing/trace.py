@@ -14,13 +14,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from numerics.errors import RunError
 from numerics.samplers.function import Draw, points_from
 from numerics.tracing.arrays import Traced
-from numerics.tracing.calls import numpy_call
 from numerics.tracing.cases import Split
 from numerics.tracing.expressions import Number, Value
+from numerics.tracing.extremes import extreme_generator
 from numerics.tracing.generator import TracedGenerator
 from numerics.tracing.joint_laws import Entry, JointLaws
+from numerics.tracing.library import numpy_call
 from numerics.tracing.obstacles import Budget, Place, Untraceable
 from numerics.tracing.surroundings import GENERATORS, Surroundings
 from numerics.tracing.tracer import TRACED_CODE, Run, Tracer
@@ -106,11 +108,10 @@ class _Runs:
         self._s = s
         self._by_decisions: dict[tuple[Number, ...], Points] = {}
 
-    def _points(self, run: Run, seed: int | None = None) -> Points:
+    def _points(self, run: Run, real: np.random.Generator | None = None) -> Points:
         tracer = self._tracer
         tracer.run = run
         tracer.step(100)
-        real = None if seed is None else np.random.default_rng(seed)
         generator = TracedGenerator(tracer, real, is_seed=True)
         try:
             array = Traced.of(tracer, self._copy(self._n, self._s, generator))
@@ -152,27 +153,44 @@ class _Runs:
         """Put the draws of real seeds into the trace, which must then give those seeds' points."""
         budget = self._tracer.graph.budget
         left, budget.left = budget.left, steps
+        takes_generators = self._takes_generators()
         seed = 0
         while seed < _FEWEST_REAL_RUNS or (
             seed < _MOST_REAL_RUNS and steps - budget.left < _STEPS_FOR_REAL_RUNS
         ):
             self._hold_to(seed if seed % 2 == 0 else seed * 2654435761 % 2**31)
+            if takes_generators and seed % 2:
+                self._hold_to(seed, extreme=True)
             seed += 1
         budget.left = left
         return seed
 
-    def _hold_to(self, seed: int) -> None:
+    def _takes_generators(self) -> bool:
+        try:
+            points_from(self._function, self._n, self._s, np.random.default_rng(0))
+        except RunError:
+            return False
+        return True
+
+    def _hold_to(self, seed: int, *, extreme: bool = False) -> None:
         run = Run(drawn=True)
-        points = self._points(run, seed)
+        points = self._points(run, (extreme_generator if extreme else np.random.default_rng)(seed))
         if self._by_decisions.get(tuple(run.decisions)) != points:
             raise Untraceable("its points depend on something other than the seed")
         value = self._tracer.at_the_drawn_values()
         traced = np.array([[value(x) for x in point] for point in points], dtype=float)
-        real = points_from(self._function, self._n, self._s, seed)
+        where = "at draws near 0 or 1" if extreme else f"at seed {seed}"
+        try:
+            given = extreme_generator(seed) if extreme else seed
+            real = points_from(self._function, self._n, self._s, given)
+        except RunError:
+            if not extreme:
+                raise
+            raise Untraceable(f"it gives no proper points {where}") from None
         i, j = np.unravel_index(np.abs(traced - real).argmax(), real.shape)
         if abs(traced[i, j] - real[i, j]) > _ROUNDING:
             raise Untraceable(
-                f"at seed {seed} it gives {real[i, j]:.12g} for x{j + 1} of point {i + 1}, where "
+                f"{where} it gives {real[i, j]:.12g} for x{j + 1} of point {i + 1}, where "
                 f"one stream of draws and exact arithmetic give {traced[i, j]:.12g}",
                 getattr(points[i][j], "place", None),
             )

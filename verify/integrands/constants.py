@@ -36,7 +36,9 @@ def read_rational(given: object, what: str) -> Fraction:
     """A float stands for the short decimal or the simple fraction that rounds to it."""
     if isinstance(given, str | sp.Basic | Number):
         given = read_constant(given, what)
-    if isinstance(given, float | np.floating) and np.isfinite(given):
+    if isinstance(given, float | np.floating):
+        if not np.isfinite(given):
+            raise InputError(f"{what} must be a finite number, not {given}")
         return _meant_by(float(given))
     if (
         not isinstance(given, bool)

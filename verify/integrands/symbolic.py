@@ -96,6 +96,8 @@ def from_sympy(expr: sp.Basic) -> Formula:
         return number(Fraction(str(expr)) if expr.is_Number else int(bool(expr)))
     if expr in (sp.pi, sp.E):
         return Formula("pi") if expr == sp.pi else combine("exp", number(1))
+    if expr in (sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo):
+        raise InputError("the expression is not a finite real number")
     if isinstance(expr, sp.Symbol):
         if match := re.fullmatch(r"x([1-9]\d*)", expr.name):
             return variable(int(match[1]) - 1)

@@ -276,3 +276,70 @@ def test_tracing_leaves_the_function_and_numpy_as_they_were():
 )
 def test_only_rounding_is_taken_away_from_a_float(x, meant):
     assert fraction_meant(x) == meant
+
+
+def two_truth_values(n, s, seed):
+    rng = np.random.default_rng(seed)
+    return np.full((n, s), ((rng.random() < 0.03) + (rng.random() < 0.03)) / 2)
+
+
+def nan_as_a_marker(n, s, seed):
+    x = np.full((n, s), np.nan)
+    if np.random.default_rng(seed).integers(5000):
+        x[:] = 0.5
+    return np.where(np.isnan(x), 0.5, x)
+
+
+def nan_left_over(n, s, seed):
+    x = np.full((n, s), np.nan)
+    if np.random.default_rng(seed).random() < 0.9999999:
+        x[:] = 0.5
+    return x
+
+
+def lowest_bits(n, s, seed):
+    return (np.random.default_rng(seed).random((n, s)) * 2.0**64).astype(np.uint64) % 4 / 4
+
+
+def last_digits(n, s, seed):
+    return np.random.default_rng(seed).random((n, s)) * 2**53 % 1
+
+
+def guard_below_one(n, s, seed):
+    return np.minimum(np.random.default_rng(seed).random((n, s)) * 1.0001, np.nextafter(1, 0)) % 1
+
+
+@pytest.mark.parametrize(
+    "sampler",
+    [two_truth_values, nan_as_a_marker, nan_left_over, lowest_bits, last_digits, guard_below_one],
+)
+def test_what_real_numbers_do_not_describe_is_not_traced(sampler):
+    with pytest.raises(Untraceable):
+        trace(sampler, 2, 1, 200_000)
+
+
+def rare_write_through_a_view(n, s, seed):
+    rng = np.random.Generator(np.random.PCG64(int(seed)))
+    x = np.full((n, s), np.nan)
+    x[:] = rng.random((n, s))
+    if rng.random() < 0.002:
+        x[rng.integers(n)][0] = 0
+    return x
+
+
+def random_korobov(n, s, seed):
+    rng = np.random.default_rng(np.random.SeedSequence(seed).spawn(1)[0])
+    a = int(rng.integers(1, n))
+    z = np.array([pow(a, j, n) for j in range(s)])
+    return (np.outer(np.arange(n), z) / n + rng.random(s)) % 1
+
+
+def test_a_random_row_is_a_view():
+    design = verify.custom(rare_write_through_a_view, 2, 1)
+    assert str(verify.reference("mean", design, "x1").value.exact) == "999/2000"
+
+
+def test_a_random_korobov_rule_in_the_plane_is_a_random_lattice():
+    own, built_in = verify.custom(random_korobov, 5, 2), verify.random_lattice(5, 2)
+    found, expected = (verify.reference("variance", d, "x1*x2").value for d in (own, built_in))
+    assert found.exact == expected.exact
