@@ -242,7 +242,7 @@ _CONSTANTS: dict[sp.Expr, Callable[[], acb]] = {
     sp.E: lambda: acb(1).exp(),
     sp.I: lambda: acb(0, 1),
 }
-_MEROMORPHIC = {"exp", "sin", "cos", "sinh", "cosh", "erf", "erfc", "tan", "cot", "zeta"}
+_MEROMORPHIC = {"exp", "sin", "cos", "sinh", "cosh", "erf", "erfc", "erfi", "tan", "cot", "zeta"}
 _REAL: dict[str, Callable[..., arb]] = {
     "Abs": abs,
     "floor": arb.floor,

@@ -1,7 +1,7 @@
 """Sums over pairs of products over coordinates: the inner loop of every variance.
 
 A column holds one coordinate's kernel at a batch of pairs. The plain path multiplies field
-elements; large rational batches go through residues instead.
+elements; large jobs go through compiled long arithmetic instead.
 """
 
 from __future__ import annotations
@@ -13,15 +13,12 @@ from functools import cached_property, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
-from flint import acb, acb_mat, fmpq, fmpz
+from flint import acb, acb_mat, acb_poly, fmpq, fmpz
 from numpy.typing import NDArray
 
 from proofs.arithmetic.fields import Field, Scalar, as_fmpq
 
 Array: TypeAlias = NDArray[Any]
-
-RESIDUES_FROM = 200_000
-"""Entries from which loading the compiled loops pays."""
 
 
 def objects(values: Sequence[object]) -> Array:
@@ -35,7 +32,8 @@ class Table:
 
     def __init__(self, rows: Sequence[Sequence[Scalar]]) -> None:
         self.entries = objects([entry for row in rows for entry in row]).reshape(len(rows), -1)
-        self._residues: dict[int, Array] = {}
+        self.converted: dict[int | None, Any] = {}
+        """The compiled path keeps its forms of the table here."""
 
     @cached_property
     def denominator(self) -> int:
@@ -45,15 +43,6 @@ class Table:
     def numerators(self) -> Array:
         scaled = [int(entry * self.denominator) for entry in self.entries.flat]
         return objects(scaled).reshape(self.entries.shape)
-
-    @cached_property
-    def largest(self) -> int:
-        return int(np.abs(self.numerators).max())
-
-    def residues(self, modulus: int) -> Array:
-        if modulus not in self._residues:
-            self._residues[modulus] = (self.numerators % modulus).astype(np.uint64)
-        return self._residues[modulus]
 
 
 class Column(ABC):
@@ -86,6 +75,19 @@ class Lookup(Column):
 
 
 @dataclass(frozen=True)
+class Words(Column):
+    """Integers below 2^62 in size."""
+
+    words: Array
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def values(self) -> Array:
+        return self.words.astype(object)
+
+
+@dataclass(frozen=True)
 class Inner(Column):
     """The inner product of a row of one table with a row of another."""
 
@@ -113,12 +115,14 @@ class Inner(Column):
 
 @dataclass(frozen=True)
 class Spline(Column):
-    """Rational polynomials in an unsigned integer below ``end``; row i holds from ``starts[i]``."""
+    """Polynomials in an unsigned integer k below ``end``; row i holds from ``starts[i]``."""
 
     coefficients: Table
     starts: Array
     end: int
     arguments: Array
+    frames: Array | None = None
+    """For balls: row i is (centre, width), and its variable is (k - centre) / 2^width."""
 
     def __len__(self) -> int:
         return len(self.arguments)
@@ -127,10 +131,23 @@ class Spline(Column):
         distinct, codes = np.unique(self.arguments, return_inverse=True)
         pieces = np.searchsorted(self.starts, distinct, side="right") - 1
         points = distinct.astype(object)
+        if self.frames is not None:
+            return self._balls(points, pieces)[codes]
         total = objects([0] * len(distinct))
         for column in self.coefficients.numerators.T[::-1]:
             total = total * points + column[pieces]
         return objects([fmpq(v, self.coefficients.denominator) for v in total])[codes]
+
+    def _balls(self, points: Array, pieces: Array) -> Array:
+        assert self.frames is not None
+        values = np.empty(len(points), dtype=object)
+        for piece in np.unique(pieces).tolist():
+            centre, width = self.frames[piece]
+            polynomial = acb_poly(list(self.coefficients.entries[piece]))
+            unit = acb(2) ** -width
+            at = pieces == piece
+            values[at] = objects([polynomial(unit * (k - centre)) for k in points[at]])
+        return values
 
 
 def products(field: Field, columns: Sequence[Column], rows: int) -> Array:

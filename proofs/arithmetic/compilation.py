@@ -13,3 +13,8 @@ def compiled(function: F) -> F:
         return cast(F, numba.njit(cache=True, nogil=True)(function))
     except RuntimeError:  # no folder is writable, so compile afresh in each process
         return cast(F, numba.njit(nogil=True)(function))
+
+
+def inlined(function: F) -> F:
+    """For a small part of a compiled loop."""
+    return cast(F, numba.njit(inline="always")(function))

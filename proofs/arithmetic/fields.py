@@ -101,6 +101,9 @@ def exact(number: Exact | fmpq) -> Fraction | sp.Expr:
 class Field(ABC):
     """An arithmetic, with a memory of what was already derived in it."""
 
+    digits: int | None = None
+    """Those that the caller wants, if an enclosure may serve in place of an exact value."""
+
     def __init__(self) -> None:
         self._memory: dict[Hashable, Any] = {}
 
@@ -198,6 +201,10 @@ class Balls(Field):
         self.bits = bits
         self.approximated = False
         """Set once a factor was approximated, whose cost grows steeply with the bits."""
+        self.is_final = False
+        """Set once a step was taken that more bits would not improve."""
+        self.working_bits = bits + 24
+        """For steps that are cut short, where Arb would keep its whole precision."""
 
     def scalar(self, number: Exact | fmpq) -> acb:
         if isinstance(number, fmpq):

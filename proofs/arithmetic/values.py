@@ -37,6 +37,7 @@ from proofs.errors import OutOfField, Refusal, TooLarge, Undecided
 Derivation = Callable[[Field], Sequence[Scalar]]
 
 _LONGEST_USEFUL_FORM = 1000  # operations
+_SPARE_BITS = 10
 _MOST_RESIDUE_CLASSES = 64
 _MOST_SMALL_SIZES = 256
 
@@ -75,19 +76,24 @@ class Value:
 
 
 def _bits_for(digits: int) -> int:
-    return ceil(digits * log2(10)) + 10
+    return ceil(digits * log2(10)) + _SPARE_BITS
 
 
-def derive(derivation: Derivation, digits: int) -> list[Value]:
-    """The real scalars that ``derivation`` returns: exact if they can be, else certified."""
+def derive(derivation: Derivation, digits: int, cancelled: int = 0) -> list[Value]:
+    """The real scalars that ``derivation`` returns: exact if they can be, else certified.
+
+    ``cancelled`` is a guess of the bits that the derivation loses.
+    """
+    rationals, closed_forms = Rationals(), ClosedForms()
+    rationals.digits = closed_forms.digits = digits
     try:
-        return [Value.exactly(to_expression(v)) for v in derivation(Rationals())]
+        return [Value.exactly(to_expression(v)) for v in derivation(rationals)]
     except OutOfField:
         pass
     try:
-        return [Value.exactly(_useful(to_expression(v))) for v in derivation(ClosedForms())]
+        return [Value.exactly(_useful(to_expression(v))) for v in derivation(closed_forms)]
     except (OutOfField, Undecided):
-        return certify(derivation, digits)
+        return certify(derivation, digits, cancelled)
 
 
 def _useful(expr: sp.Expr) -> sp.Expr:
@@ -111,17 +117,20 @@ def _useful(expr: sp.Expr) -> sp.Expr:
     return tidy(expr)
 
 
-def certify(derivation: Derivation, digits: int) -> list[Value]:
+def certify(derivation: Derivation, digits: int, cancelled: int = 0) -> list[Value]:
     """Enclosures, with the precision raised until each has ``digits`` digits or looks like 0."""
     goal = _bits_for(digits)
-    bits = goal + 24
+    bits = goal + max(24, cancelled + 6)
     blind_rounds = 0  # those in which some ball had no right bit to extrapolate from
     for _ in range(8):
         field = Balls(bits)
+        field.digits = digits
         enclosures = _enclosures(derivation, field)
         balls = [arb.nan()] if enclosures is None else enclosures
         lacking = max((_bits_lacking(ball, goal) for ball in balls), default=0)
-        if lacking <= 0:
+        if lacking <= (_SPARE_BITS // 2 if cancelled else 0):  # a repeat would be dear
+            break
+        if field.is_final:
             break
         if lacking < inf:
             bits += int(lacking) + 16

@@ -5,7 +5,6 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from math import prod
 from typing import NamedTuple, TypeAlias
 
@@ -13,8 +12,8 @@ import numpy as np
 import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Lookup, Table
-from proofs.arithmetic.fields import Field, Rationals, Scalar, exact
-from proofs.arithmetic.sums import sum_of_products
+from proofs.arithmetic.fields import Field, Scalar, exact
+from proofs.arithmetic.sums import mean_of_products
 from proofs.errors import Refusal, TooLarge
 from proofs.functions.factors import ONE
 from proofs.functions.separation import Product
@@ -25,8 +24,7 @@ Size: TypeAlias = int | sp.Expr
 """A number of points, or an expression in the letter that stands for it."""
 
 MOST_PAIRS = 1 << 28
-_MOST_RATIONAL_ENTRIES = 1 << 32
-_MOST_OTHER_ENTRIES = 1 << 28
+_MOST_ENTRIES = 1 << 32
 
 
 class Batch(NamedTuple):
@@ -157,20 +155,18 @@ class Design(ABC):
         self, field: Field, f: Product, g: Product, work: int, batches: Iterable[Batch]
     ) -> Scalar:
         entries = work * max(1, len(f.keys() & g.keys()))
-        most = _MOST_RATIONAL_ENTRIES if isinstance(field, Rationals) else _MOST_OTHER_ENTRIES
         field.spend(work // 8)
-        if work > MOST_PAIRS or entries > most:
+        if work > MOST_PAIRS or entries > _MOST_ENTRIES:
             raise TooLarge(
                 f"this needs {work} pairs of points and {entries} kernel values, and the limits "
-                f"are {MOST_PAIRS} and {most}; use fewer points, or sample it with `estimate`"
+                f"are {MOST_PAIRS} and {_MOST_ENTRIES}; use fewer points, or sample it with "
+                "`estimate`"
             )
-        total = field.scalar(0)
-        count = 0
-        for first, second, counts in batches:
-            columns = self.columns(field, f, g, first, second, work)
-            total += sum_of_products(field, columns, counts, work)
-            count += int(counts.sum())
-        return total * field.scalar(Fraction(1, count))
+        jobs = (
+            (self.columns(field, f, g, first, second, work), counts)
+            for first, second, counts in batches
+        )
+        return mean_of_products(field, jobs, work)
 
     def diagonal_mean(self, field: Field, f: Product, g: Product) -> Scalar:
         """The mean over i of E[f(u_i) g(u_i)]."""

@@ -11,12 +11,12 @@ import sympy as sp
 from proofs.arithmetic.balls import enclose, precision, to_fraction
 from proofs.arithmetic.columns import Array, Column, Lookup, Table
 from proofs.arithmetic.fields import Balls, Field, Scalar, as_acb, exact
+from proofs.arithmetic.sums import SummingField
 from proofs.designs.design import Batch, Design, aligned, first_row, integral
 from proofs.designs.shift import Shift
 from proofs.errors import Refusal, TooLarge
 from proofs.functions.factors import ONE, models
 from proofs.functions.separation import Product
-from proofs.pair_laws.family import Unevaluated
 from proofs.pair_laws.translations import TranslationBy, correlation
 
 BITS = 320
@@ -84,7 +84,8 @@ class ShiftedKronecker(Design):
                 table = Table([[integral(field, {j: a * b})]])
                 columns.append(Lookup(table, np.zeros_like(second - first)))
             else:
-                field.scalar(self.steps[j])  # leave a field that cannot hold it at once
+                if not isinstance(field, SummingField):
+                    field.scalar(self.steps[j])  # leave a field that cannot hold it at once
                 field.spend(400 * work)
                 columns.append(Lookup.of(partial(self._kernel, field, j, a, b), second - first))
         return columns
@@ -97,7 +98,7 @@ class ShiftedKronecker(Design):
     def _at_gap(self, field: Field, j: int, f: sp.Expr, g: sp.Expr, gap: int) -> Scalar:
         close = gap * self._close[j]
         whole = floor(close)
-        if isinstance(field, Unevaluated):
+        if isinstance(field, SummingField):
             return TranslationBy(exact(gap * self.steps[j] - whole)).value(field, f, g)
         f_model, g_model = models(field, f, g)
         if f_model.error is not None or g_model.error is not None:

@@ -50,6 +50,14 @@ class Randomization(Design):
         """The same, for functions of coordinate j alone."""
         return None
 
+    def enclosed_mean(self, field: Field, f: Product, g: Product) -> Scalar | None:
+        """The same, where the points are so many that only an enclosure is quick."""
+        return None
+
+    @property
+    def needs_all_pairs(self) -> bool:
+        return self.pairs(1)[0] == self.n**2
+
     @cached_property
     def coset(self) -> Coset | None:
         return self.coset_of(self.points)
@@ -93,6 +101,8 @@ class Randomization(Design):
                 return field.scalar(1)
             if (closed := self.closed_mean(field, f_shared, g_shared)) is not None:
                 return closed
+            if (enclosed := self.enclosed_mean(field, f_shared, g_shared)) is not None:
+                return enclosed
             if f_shared == g_shared and isinstance(self.points, Lattice) and self._is_cyclic():
                 half = self.n // 2 + 1
                 return self._mean_over(field, f_shared, g_shared, half, self._mirrored(half, f))
@@ -113,7 +123,8 @@ class Randomization(Design):
     def pairs(self, rows: int) -> tuple[int, Iterable[Batch]]:
         head = self.points if isinstance(self.points, Head) else None
         whole = head.whole if head and not head.start else None
-        if self.coset or not isinstance(whole, Lattice | Net):
+        # A few points of a large group are better paired directly.
+        if self.coset or not isinstance(whole, Lattice | Net) or self.n**2 < whole.n:
             return super().pairs(rows)
         whole_coset = self.coset_of(whole)
         if not whole_coset or whole_coset.order is not None:

@@ -14,6 +14,8 @@ from proofs.arithmetic.columns import Array
 from proofs.arithmetic.fields import Field, Scalar
 from proofs.designs.design import Batch, first_row
 from proofs.designs.randomization import DigitalRandomization
+from proofs.designs.unstructured import scrambled_pair_mean, takes_double_words
+from proofs.functions.separation import Product
 from proofs.pair_laws.cells import SharedDigits
 from proofs.pair_laws.family import Family
 from proofs.point_sets.galois import prime_power
@@ -45,6 +47,11 @@ class Scramble(DigitalRandomization):
             for q in range(len(ranks))
             if shares[q] != shares[q + 1]
         )
+
+    def enclosed_mean(self, field: Field, f: Product, g: Product) -> Scalar | None:
+        is_binary = set(self.bases) == {2} and self.needs_all_pairs
+        balls = is_binary and takes_double_words(field, self.n**2, f, g)
+        return scrambled_pair_mean(balls, self.points, self.depths, f, g) if balls else None
 
     def pairs(self, rows: int) -> tuple[int, Iterable[Batch]]:
         if not isinstance(self.points, Halton) or self.points.bases != self.bases:

@@ -9,14 +9,16 @@ import sympy as sp
 from proofs.arithmetic.balls import sign
 from proofs.arithmetic.columns import Array, Column, Lookup
 from proofs.arithmetic.fields import Field, Scalar, exact
+from proofs.arithmetic.sums import SummingField
 from proofs.designs.aliasing import aliased_mean
 from proofs.designs.design import Design, integral
 from proofs.designs.randomization import Randomization
+from proofs.designs.unstructured import shifted_pair_mean, takes_double_words
 from proofs.errors import Refusal, TooLarge
 from proofs.functions.grids import grid_mean
 from proofs.functions.piecewise import Piecewise
 from proofs.functions.separation import Product
-from proofs.pair_laws.family import Family, Unevaluated
+from proofs.pair_laws.family import Family
 from proofs.pair_laws.translations import Comb, Translation, TranslationBy, correlation
 from proofs.point_sets.groups import Coset, additive_coset
 from proofs.point_sets.point_set import Lattice, PointSet
@@ -37,9 +39,13 @@ class Shift(Randomization):
 
     def closed_mean(self, field: Field, f: Product, g: Product) -> Scalar | None:
         group = self.coset.group if self.coset else None
-        if len(f) > 1 and isinstance(group, Lattice) and not isinstance(field, Unevaluated):
+        if len(f) > 1 and isinstance(group, Lattice) and not isinstance(field, SummingField):
             return aliased_mean(field, group, f, g)
         return super().closed_mean(field, f, g)
+
+    def enclosed_mean(self, field: Field, f: Product, g: Product) -> Scalar | None:
+        balls = self.needs_all_pairs and takes_double_words(field, self.n**2, f, g)
+        return shifted_pair_mean(balls, self.points, f, g) if balls else None
 
     def marginal(self, field: Field, j: int, f: sp.Expr, g: sp.Expr) -> Scalar | None:
         return Comb(self.coset.group.denominators[j]).value(field, f, g) if self.coset else None

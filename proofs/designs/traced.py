@@ -11,18 +11,18 @@ import numpy as np
 from flint import fmpq_mat
 
 from proofs.arithmetic.balls import to_fmpq
-from proofs.arithmetic.closed_forms import ClosedForm
 from proofs.arithmetic.columns import Array, Column, Lookup
 from proofs.arithmetic.fields import Field, Scalar
+from proofs.arithmetic.sums import SummingField
 from proofs.designs.design import Design, Symmetry
 from proofs.designs.law_table import Entry, LawTable, Slot
 from proofs.errors import TiedCoordinates, TooLarge
 from proofs.functions.factors import ONE
 from proofs.functions.separation import Product
 from proofs.pair_laws.corners import Corner, Corners, Term, corners, first_difference
-from proofs.pair_laws.family import Unevaluated
 from proofs.pair_laws.lines import WrittenOut
 from proofs.pair_laws.translations import SAME
+from proofs.pair_laws.unevaluated import Mixture, Unevaluated
 
 _MOST_CORNERS = 1 << 20
 
@@ -121,7 +121,7 @@ class Traced(Design):
 
     def _moment(self, field: Field, f: Product, g: Product, code: int) -> Scalar:
         slots = self._slots(code)
-        if not isinstance(field, Unevaluated):
+        if not isinstance(field, SummingField):
             factors = tuple((f, g)[side].get(j, ONE) for j, side in slots)
             return self.table.mean(field, code // 2, factors)
         used = sorted(f.keys() | g.keys())
@@ -132,7 +132,7 @@ class Traced(Design):
             )
             for families, weight in self.table.products(code // 2, slots).items()
         )
-        return ClosedForm(item for term in terms for item in ClosedForm.of(term).terms.items())
+        return Mixture.total(terms) if isinstance(field, Unevaluated) else sum(terms)
 
     def columns(
         self, field: Field, f: Product, g: Product, first: Array, second: Array, work: int

@@ -130,6 +130,11 @@ def is_rational(factor: sp.Expr) -> bool:
     return True
 
 
+def is_wave(field: Field, factor: sp.Expr) -> bool:
+    """Whether its model is the factor itself."""
+    return model(field, factor).error is None
+
+
 def norm(field: Field, factor: sp.Expr) -> arb:
     """An upper bound on the L2 norms of the factor and of its model."""
 

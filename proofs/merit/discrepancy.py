@@ -1,4 +1,4 @@
-"""Squared L2 discrepancies in rational arithmetic, so that nothing cancels (Hickernell 1998).
+"""Squared L2 discrepancies (Hickernell 1998): exact, or for many points enclosed.
 
 Each is constant^s - 2 mean_i prod_j single(x_ij) + mean_ik prod_j pair(x_ij, x_kj).
 """
@@ -11,14 +11,17 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
-from proofs.arithmetic.balls import to_fmpq
-from proofs.arithmetic.columns import Array, Spline, Table
-from proofs.arithmetic.fields import Rationals, as_fmpq
-from proofs.arithmetic.sums import sum_of_products
+from proofs.arithmetic.balls import to_fmpq, to_rational
+from proofs.arithmetic.columns import Array, Words
+from proofs.arithmetic.fields import Rationals, as_fmpq, exact
+from proofs.arithmetic.sums import mean_of_products
+from proofs.arithmetic.values import Value
 from proofs.designs.design import Batch, batch_rows, first_row
 from proofs.designs.shift import Shift
+from proofs.designs.unstructured import FEWEST_PAIRS, QUICK_DIGITS
 from proofs.errors import TooLarge
 from proofs.point_sets.point_set import PointSet
+from proofs.progress import report
 
 Scaled = Callable[[Array, Array, int], Array]
 """A kernel of the numerators x and y over N, as a nonnegative integer."""
@@ -35,6 +38,8 @@ class Discrepancy(NamedTuple):
     constant: Fraction
     single: Kernel
     pair: Kernel
+    of_gap: tuple[Fraction, Fraction]
+    """The coefficients of |x - y| and of its square in the pair kernel; the rest is a sum."""
 
 
 def _from_centre(x: Array, n: int) -> Array:
@@ -77,15 +82,30 @@ def _star_pair(x: Array, y: Array, n: int) -> Array:
     return n - np.maximum(x, y)
 
 
+_HALF = Fraction(1, 2)
+
 KINDS = {
-    "CD": Discrepancy(Fraction(13, 12), Kernel(_centred_single, 8, 2), Kernel(_centred_pair, 4, 1)),
+    "CD": Discrepancy(
+        Fraction(13, 12),
+        Kernel(_centred_single, 8, 2),
+        Kernel(_centred_pair, 4, 1),
+        (-_HALF, Fraction(0)),
+    ),
     "WD": Discrepancy(
-        Fraction(4, 3), Kernel(_wrap_around_single, 3, 0), Kernel(_wrap_around_pair, 2, 2)
+        Fraction(4, 3),
+        Kernel(_wrap_around_single, 3, 0),
+        Kernel(_wrap_around_pair, 2, 2),
+        (Fraction(-1), Fraction(1)),
     ),
     "MD": Discrepancy(
-        Fraction(19, 12), Kernel(_mixture_single, 48, 2), Kernel(_mixture_pair, 8, 2)
+        Fraction(19, 12),
+        Kernel(_mixture_single, 48, 2),
+        Kernel(_mixture_pair, 8, 2),
+        (Fraction(-3, 4), _HALF),
     ),
-    "L2-star": Discrepancy(Fraction(1, 3), Kernel(_star_single, 2, 2), Kernel(_star_pair, 1, 1)),
+    "L2-star": Discrepancy(
+        Fraction(1, 3), Kernel(_star_single, 2, 2), Kernel(_star_pair, 1, 1), (-_HALF, Fraction(0))
+    ),
 }
 
 BUDGET = 1 << 33
@@ -94,20 +114,77 @@ _LONG = 40
 
 
 def squared_discrepancy(points: PointSet, kind: str, budget: int = BUDGET) -> fmpq:
-    constant, single, pair = KINDS[kind]
+    pair = KINDS[kind].pair
     n = points.n
     rows = batch_rows(points.s)
-    # The wrap-around kernel depends on differences alone, so in a group one row stands for all.
-    by_differences = kind == "WD" and Shift(points).coset is not None
+    by_differences = _has_one_row(points, kind)
     work = n if by_differences else n * (n + 1) // 2
     cost_of_pair = sum(1 if _fits(pair, d) else _LONG for d in points.denominators)
     if work * cost_of_pair * (1 + points.s // 8) > budget:
         raise TooLarge(f"the {kind} discrepancy needs {work} pairs of points, which is too many")
     pairs = _mean(points, pair, work, first_row(n, rows) if by_differences else _triangle(n, rows))
+    return _without_pairs(points, kind) + pairs
+
+
+def _has_one_row(points: PointSet, kind: str) -> bool:
+    """The wrap-around kernel depends on differences alone, so in a group one row stands for all."""
+    return kind == "WD" and Shift(points).coset is not None
+
+
+def _without_pairs(points: PointSet, kind: str) -> fmpq:
+    constant = to_fmpq(KINDS[kind].constant) ** points.s
     if kind == "WD":
-        return pairs - to_fmpq(constant) ** points.s
-    singles = _mean(points, single, n, (Batch(i, i, counts) for _, i, counts in first_row(n, rows)))
-    return to_fmpq(constant) ** points.s - 2 * singles + pairs
+        return -constant
+    return constant - 2 * _diagonal_mean(points, KINDS[kind].single)
+
+
+def _diagonal_mean(points: PointSet, kernel: Kernel) -> fmpq:
+    batches = first_row(points.n, batch_rows(points.s))
+    return _mean(points, kernel, points.n, (Batch(i, i, counts) for _, i, counts in batches))
+
+
+def discrepancy_value(points: PointSet, kind: str, digits: int, budget: int = BUDGET) -> Value:
+    """Exact if that is within the budget, unless a quick enclosure has the digits."""
+    is_long = points.n**2 >= FEWEST_PAIRS and not _has_one_row(points, kind)
+    enclosure = None
+    if is_long and digits <= QUICK_DIGITS:
+        enclosure = _enclosed(points, kind, budget)
+        if enclosure.radius * 10 ** (digits + 1) < enclosure.midpoint:
+            return enclosure
+    try:
+        return Value.exactly(to_rational(squared_discrepancy(points, kind, budget)))
+    except TooLarge:
+        return enclosure or _enclosed(points, kind, budget)
+
+
+def _enclosed(points: PointSet, kind: str, budget: int) -> Value:
+    from proofs.arithmetic import all_pairs
+
+    _, _, pair, (linear, quadratic) = KINDS[kind]
+    n = points.n
+    steps = all_pairs.BUDGET // BUDGET * budget
+    if n * points.s > steps >> 14:
+        raise TooLarge(f"the {kind} discrepancy needs all pairs of {n} points, which is too many")
+    # The same polynomial, in 2 |x - y| - 1.
+    of_gap = [linear / 2 + quadratic / 4, (linear + quadratic) / 2, quadratic / 4]
+    rows = np.arange(n)
+    kernels = []
+    scale = Fraction(1)
+    for j, denominator in enumerate(points.denominators):
+        diagonal = _scaled_values(points, pair, j, rows, rows)
+        # The kernel is positive definite, so it is largest on the diagonal. The floor keeps the
+        # scaled coefficients small.
+        unit = pair.unit * denominator**pair.degree
+        peak = max(int(diagonal.max()), -(-unit // 4))
+        coefficients = [c * unit / peak for c in of_gap[: 3 if quadratic else 2]]
+        pieces = [(Fraction(-1), coefficients)]
+        numerators = points.column(j, rows)
+        kernels.append(all_pairs.GapKernel(numerators, denominator, pieces, (diagonal, 2 * peak)))
+        scale *= Fraction(peak, unit)
+    apart = all_pairs.gap_sum(kernels, cyclic=False, budget=steps)
+    known = exact(_without_pairs(points, kind) + _diagonal_mean(points, pair) / n)
+    weight = 2 * scale / n**2
+    return Value("certified", None, known + weight * apart.midpoint, weight * apart.radius)
 
 
 def _fits(kernel: Kernel, denominator: int) -> bool:
@@ -135,22 +212,19 @@ def _scaled_values(points: PointSet, kernel: Kernel, j: int, first: Array, secon
 def _mean(points: PointSet, kernel: Kernel, work: int, batches: Iterable[Batch]) -> fmpq:
     """The mean over the pairs of the kernel's product over the coordinates."""
     units = [kernel.unit * d**kernel.degree for d in points.denominators]
-    in_words = all(_fits(kernel, d) for d in points.denominators)
-    # The compiled sum reads splines, so words reach it as arguments of the spline t -> t.
-    identity = Table([[fmpq(0), fmpq(1)]])
-    start = np.zeros(1, dtype=np.uint64)
-    total = fmpq(0)
-    count = 0
+    if work * points.s > 10**6 and all(_fits(kernel, d) for d in points.denominators):
+        jobs = (
+            (
+                [Words(_scaled_values(points, kernel, j, first, second)) for j in range(points.s)],
+                counts,
+            )
+            for first, second, counts in batches
+        )
+        return as_fmpq(mean_of_products(Rationals(), jobs, work)) / prod(units)
+    total = count = 0
     for first, second, counts in batches:
         values = [_scaled_values(points, kernel, j, first, second) for j in range(points.s)]
-        if in_words and work * points.s > 10**6:
-            columns = [
-                Spline(identity, start, 2 * unit + 1, v.view(np.uint64))
-                for unit, v in zip(units, values)
-            ]
-            total += as_fmpq(sum_of_products(Rationals(), columns, counts, work))
-        else:
-            products = prod((v.astype(object) for v in values), start=counts.astype(object))
-            total += int(np.sum(products))
+        total += int(np.sum(prod((v.astype(object) for v in values), start=counts.astype(object))))
         count += int(counts.sum())
-    return total / (count * prod(units))
+        report(count, max(count, points.n**2 if work > points.n else work))
+    return fmpq(total, count * prod(units))

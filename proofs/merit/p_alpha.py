@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_poly
 
 from proofs.arithmetic.columns import Array, Lookup, Table
 from proofs.arithmetic.fields import Field, Rationals, Scalar
-from proofs.arithmetic.sums import sum_of_products
+from proofs.arithmetic.sums import mean_of_products
 from proofs.designs.design import batch_rows
 from proofs.designs.randomization import Randomization
 from proofs.designs.scramble import Scramble
@@ -38,16 +38,13 @@ def p_alpha(
     if work * design.s > budget * (8 if isinstance(field, Rationals) else 1):
         raise TooLarge(f"P_alpha needs {work * design.s} kernel values, which is too many")
     field.spend(work * design.s * 4)
-    total = field.scalar(0)
-    count = 0
-    for first, second, counts in batches:
+
+    def columns(first: Array, second: Array) -> list[Lookup]:
         keys = design.law_keys(first, second)
-        columns = [
-            _column(field, design, j, key, alpha, weight, work) for j, key in enumerate(keys)
-        ]
-        total += sum_of_products(field, columns, counts, work)
-        count += int(counts.sum())
-    return total * field.scalar(Fraction(1, count)) - 1
+        return [_column(field, design, j, key, alpha, weight, work) for j, key in enumerate(keys)]
+
+    jobs = ((columns(first, second), counts) for first, second, counts in batches)
+    return mean_of_products(field, jobs, work) - 1
 
 
 def _walsh_factor(

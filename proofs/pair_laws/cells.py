@@ -12,12 +12,13 @@ from proofs.arithmetic.balls import Exact
 from proofs.arithmetic.columns import Array, Column, Lookup, Table
 from proofs.arithmetic.fields import Balls, Field, Scalar, exact
 from proofs.arithmetic.order import is_same
+from proofs.arithmetic.sums import SummingField
 from proofs.errors import TooLarge
 from proofs.functions.branches import branches
 from proofs.functions.factors import ONE, model, value_at
 from proofs.functions.grids import cell_product, grid_mean
 from proofs.functions.piecewise import Piecewise
-from proofs.pair_laws.family import Family, Gauss, Rule, Unevaluated
+from proofs.pair_laws.family import Family, Gauss, Rule
 from proofs.pair_laws.patches import APART, FEW_CELLS, Patch, Segment, interval
 from proofs.pair_laws.translations import SAME
 
@@ -86,8 +87,8 @@ class Midpoints(Family):
     n: int | sp.Expr
 
     def _value(self, field: Field, f: sp.Expr, g: sp.Expr, index: int) -> Scalar:
-        if isinstance(field, Unevaluated):
-            return field.symbol(self, index, f, g)
+        if isinstance(field, SummingField):
+            return field.kernel(self, index, f, g)
         if index:
             return self.value(field, f, ONE) * self.value(field, g, ONE)
         return self._mean(field, f * g)

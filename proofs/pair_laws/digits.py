@@ -9,20 +9,22 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Inner, Table
-from proofs.arithmetic.fields import Field, Matrix, Scalar
+from proofs.arithmetic.fields import Balls, ClosedForms, Field, Matrix, Scalar
+from proofs.arithmetic.sums import SummingField
 from proofs.errors import TooLarge
 from proofs.functions.cell_bases import Element, coordinates, inner_product
-from proofs.functions.factors import models
+from proofs.functions.exponentials import refuse_many_lags
+from proofs.functions.factors import models, slack
 from proofs.functions.piecewise import Piecewise
 from proofs.functions.waves import Wave
-from proofs.pair_laws.family import Family, Gauss, Rule, Unevaluated, widened
+from proofs.pair_laws.family import Family, Gauss, Rule, is_worth_a_grid
 from proofs.pair_laws.patches import MOST_PATCHES, TIED, Patch, interval
 
 _LARGEST_SPACE = 256
@@ -44,8 +46,15 @@ class DigitFamily(Family):
         """The equally likely values of v's digit minus u's."""
 
     def column(self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array, work: int) -> Column:
-        if isinstance(field, Unevaluated):
-            return super().column(field, f, g, indices, work)
+        if isinstance(field, SummingField):
+            return field.column(self, f, g, indices)
+        if isinstance(field, Balls) and self.base == 2 and models(field, f, g)[0].error is not None:
+            cells = 1 << self.depth
+            if is_worth_a_grid(cells, 100 * min(work, cells)):
+                from proofs.pair_laws.grid_kernels import grid_column
+
+                return grid_column(field, f, g, cells, indices, dyadic=True)
+        refuse_many_lags(field, f, g, min(work, self.symbols**self.depth))
         recursion = field.remember((self, f, g, "recursion"), lambda: _Recursion(self, field, f, g))
         return recursion.column(indices, work)
 
@@ -163,7 +172,7 @@ class _Recursion:
         self.states = {(True, 0, 0): field.matrix([[1]]), (False, 0, 0): gram}
         """By (leading, length, word)."""
         self.whole_tables: dict[bool, Table] = {}
-        self.loss = widened(field, f, g, field.scalar(0))
+        self.loss = slack(field, f, g)
 
     def _zooms_of(self, h: Piecewise) -> _Zooms:
         base, depth = self.family.base, self.family.depth
@@ -199,18 +208,55 @@ class _Recursion:
         weight = self.field.scalar(Fraction(1, base * len(differences)))
         return sum(terms[1:], terms[0]) * weight
 
+    def _is_small(self) -> bool:
+        """Whether a step is cheaper as one matrix on all states than as products for each."""
+        sizes = [
+            len(f_level[0].tolist()) * len(g_level[0].tolist())
+            for f_level, g_level in zip(self.f_zooms, self.g_zooms)
+        ]
+        few_words = self.family.symbols**self.lead < 8 * max(sizes, default=1)
+        return (
+            max(sizes, default=1) <= 40
+            and not few_words
+            and not isinstance(self.field, ClosedForms)
+        )
+
+    def _all_states(self, leading: bool, length: int) -> Matrix:
+        """The state of each word as a row, by applying each step to a basis."""
+        field, symbols = self.field, range(self.family.symbols)
+        shape = self.states[leading, 0, 0].tolist()
+        rows = [self.states[leading, 0, 0].entries()]
+        for done in range(length):
+            level = done if leading else self.family.depth - 1 - done
+            height, width = len(shape), len(shape[0])
+            units = np.eye(height * width, dtype=int).reshape(-1, height, width).tolist()
+            states = field.matrix(rows)
+            blocks = []
+            for symbol in symbols:
+                images = [self._step(field.matrix(unit), leading, level, symbol) for unit in units]
+                blocks.append((states * field.matrix([x.entries() for x in images])).tolist())
+            shape = images[0].tolist()
+            # A leading word grows at its low end, and a trailing one at its high end.
+            rows = list(chain.from_iterable(zip(*blocks) if leading else blocks))
+        return field.matrix(rows)
+
     def _table(self, leading: bool, words: Array, work: int) -> tuple[Table, Array]:
         """States as the rows of a table, and the row of each word."""
         length = self.lead if leading else self.family.depth - self.lead
         # One more entry on each side makes the inner product add what the models lose.
-        last = self.loss if leading else self.field.scalar(1)
+        last = [] if self.loss is None else [self.loss if leading else self.field.scalar(1)]
 
         def table(listed: Iterable[int]) -> Table:
-            return Table([[*self._state(leading, length, w).entries(), last] for w in listed])
+            return Table([[*self._state(leading, length, w).entries(), *last] for w in listed])
 
         if self.family.symbols**self.family.depth <= work:
             if leading not in self.whole_tables:
-                self.whole_tables[leading] = table(range(self.family.symbols**length))
+                by_levels = self._is_small() and self.loss is None
+                self.whole_tables[leading] = (
+                    Table(self._all_states(leading, length).tolist())
+                    if by_levels
+                    else table(range(self.family.symbols**length))
+                )
             return self.whole_tables[leading], words.astype(np.int64)
         if len(self.states) > 1 << 18:
             # Short words are shared the most, so they are the ones to keep.

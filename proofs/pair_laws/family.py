@@ -10,12 +10,15 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 
 from proofs.arithmetic.columns import Array, Column, Lookup
-from proofs.arithmetic.fields import ClosedForms, Field, Scalar
+from proofs.arithmetic.fields import Field, Scalar
+from proofs.arithmetic.sums import SummingField
 from proofs.errors import NotSeparable, TooLarge
-from proofs.functions.branches import X
 from proofs.functions.factors import ONE, model, models, slack
 from proofs.functions.piecewise import Piecewise
 from proofs.pair_laws.patches import Patch
+
+MOST_CELLS = 1 << 22
+"""In the grid on which a factor without a closed kernel is certified."""
 
 Gauss: TypeAlias = Callable[[float, float], tuple[Array, Array]]
 """Nodes and weights of a quadrature rule on an interval."""
@@ -30,28 +33,6 @@ class Rule(NamedTuple):
     inner: Array
 
 
-class Unevaluated(ClosedForms):
-    """Leaves each kernel as a symbol, so that a design spells out its mixture of pair laws."""
-
-    def __init__(self) -> None:
-        super().__init__(budget=3_000_000)
-        self.kernels: dict[sp.Symbol, tuple[Family, int, sp.Expr, sp.Expr]] = {}
-
-    def symbol(self, family: Family, index: int, f: sp.Expr, g: sp.Expr) -> Scalar:
-        symbol = sp.Symbol(f"K{len(self.kernels)}")
-        self.kernels[symbol] = (family, index, f, g)
-        return self.scalar(symbol)
-
-
-def tags_for(axes: Iterable[int], letter: str = "x") -> dict[int, sp.Expr]:
-    """Factors for ``Unevaluated``. A tag records its coordinate, and the maps that are applied."""
-    return {j: sp.Function(f"{letter}{j + 1}")(X) for j in axes}
-
-
-def tagged_axis(tag: sp.Expr) -> int:
-    return int(type(tag).__name__[1:]) - 1
-
-
 class Family(ABC):  # noqa: B024  # a subclass supplies `kernel` or overrides `_value`
     """Subclasses are frozen dataclasses, since they key the field's memory."""
 
@@ -60,8 +41,8 @@ class Family(ABC):  # noqa: B024  # a subclass supplies `kernel` or overrides `_
         return field.remember((self, f, g, index), lambda: self._value(field, f, g, index))
 
     def _value(self, field: Field, f: sp.Expr, g: sp.Expr, index: int) -> Scalar:
-        if isinstance(field, Unevaluated):
-            return field.symbol(self, index, f, g)
+        if isinstance(field, SummingField):
+            return field.kernel(self, index, f, g)
         if f == ONE or g == ONE:  # both marginals are uniform
             result = model(field, f * g).function.integral()
         else:
@@ -89,3 +70,8 @@ def widened(field: Field, f: sp.Expr, g: sp.Expr, result: Scalar) -> Scalar:
     """``result``, which was derived from the models of f and g, as an enclosure for f and g."""
     loss = field.remember(("slack", f, g), lambda: slack(field, f, g))
     return result if loss is None else result + loss
+
+
+def is_worth_a_grid(cells: int, pieces_by_value: int) -> bool:
+    """Whether a kernel at all lags of a grid costs less than multiplying this many pieces."""
+    return 2 < cells <= MOST_CELLS and 500 + cells // 50 < pieces_by_value

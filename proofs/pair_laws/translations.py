@@ -4,25 +4,33 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 import sympy as sp
 
 from proofs.arithmetic.balls import Exact
-from proofs.arithmetic.columns import Array, Column, Lookup, Spline, Table
-from proofs.arithmetic.fields import Field, Matrix, Rationals, Scalar, padded_coefficients
+from proofs.arithmetic.columns import Array, Column, Lookup
+from proofs.arithmetic.fields import Balls, Field, Rationals, Scalar
 from proofs.arithmetic.order import ASCENDING, is_below, larger, smaller
+from proofs.arithmetic.sums import SummingField
 from proofs.errors import TooLarge
-from proofs.functions.cell_bases import Element, coordinates, inner_product
+from proofs.functions.exponentials import refuse_many_lags
 from proofs.functions.factors import model, models
 from proofs.functions.grids import fold
 from proofs.functions.piecewise import END, START, Piece, Piecewise
+from proofs.functions.splines import ball_spline, fastest_rate, rational_spline
 from proofs.functions.waves import ZERO, Wave
-from proofs.pair_laws.family import Family, Gauss, Rule, Unevaluated, widened
+from proofs.pair_laws.family import (
+    MOST_CELLS,
+    Family,
+    Gauss,
+    Rule,
+    is_worth_a_grid,
+)
 from proofs.pair_laws.patches import Patch, translated
 
-_MOST_CELLS = 1 << 16
 _MOST_PIECES = 1 << 21
 
 
@@ -37,81 +45,55 @@ class Translation(Family):
 
     def column(self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array, work: int) -> Column:
         """By the cheapest of three routes: a whole grid, value by value, or a function of d."""
-        if isinstance(field, Unevaluated):
-            return super().column(field, f, g, indices, work)
+        if isinstance(field, SummingField):
+            return field.column(self, f, g, indices)
         f_model, g_model = models(field, f, g)
         f_pieces, g_pieces = f_model.function.pieces, g_model.function.pieces
         if any(set(piece.wave.parts) - {ZERO} for piece in (*f_pieces, *g_pieces)):
-            # Each value brings exponentials of its own, so many values make no useful form.
+            refuse_many_lags(field, f, g, min(work, self.denominator))
             field.spend(250 * min(len(indices), self.denominator))
+
         pieces = len(f_pieces) + len(g_pieces)
         cost_by_value = min(work, self.denominator) * pieces
         if f_model.error is None and g_model.error is None:
             cost_as_function = 4 * len(f_pieces) * len(g_pieces) * (g_model.function.degree() + 1)
             if cost_as_function <= cost_by_value:
-                return self._from_correlation(field, f, g, indices)
-        elif self.denominator <= min(cost_by_value // 4 - 4 * pieces, _MOST_CELLS):
-            table = field.remember((self, f, g, "grid"), lambda: self._on_the_grid(field, f, g))
-            return Lookup(table, indices.astype(np.int64))
+                return self._from_correlation(field, f, g, indices, work)
+        elif isinstance(field, Balls) and is_worth_a_grid(self.denominator, cost_by_value):
+            from proofs.pair_laws.grid_kernels import grid_column
+
+            return grid_column(field, f, g, self.denominator, indices, dyadic=False)
         elif cost_by_value > _MOST_PIECES:
             approximated = g if f_model.error is None else f
             raise TooLarge(
                 f"under a shift, the factor {approximated} is certified on grids of up to "
-                f"{_MOST_CELLS} cells; use fewer points, or sample it with `estimate`"
+                f"{MOST_CELLS} cells; use fewer points, or sample it with `estimate`"
             )
+
         if f == g:
             # The kernel is even. The denominator itself may not fit a word, hence the two steps.
             indices = np.minimum(indices, (self.denominator - 1 - indices) + 1)
         return super().column(field, f, g, indices, work)
 
-    def _from_correlation(self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array) -> Column:
+    def _from_correlation(
+        self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array, work: int
+    ) -> Column:
         kernel = correlation(field, f, g)
+        n = self.denominator
+        key = (self, f, g, "spline")
         if isinstance(field, Rationals):
-            table, starts = field.remember((self, f, g, "spline"), lambda: self._spline(kernel))
-            return Spline(table, starts.astype(indices.dtype), self.denominator, indices)
+            return field.remember(key, lambda: rational_spline(kernel, n)).at(indices)
+        if isinstance(field, Balls) and 8 * (len(kernel.pieces) + fastest_rate(kernel)) < work:
+            return field.remember(key, partial(ball_spline, field, kernel, n)).at(indices)
         known: dict[int, Scalar] = field.remember((self, f, g, "known"), dict)
 
         def at(k: int) -> Scalar:
-            value = known[k] if k in known else kernel(Fraction(k, self.denominator))
+            value = known[k] if k in known else kernel(Fraction(k, n))
             if len(known) < 1 << 20:
                 known[k] = value
             return value
 
         return Lookup.of(at, indices)
-
-    def _on_the_grid(self, field: Field, f: sp.Expr, g: sp.Expr) -> Table:
-        """The kernel at every k: a cyclic correlation of the cells' coordinates."""
-        n = self.denominator
-
-        def cells_of(h: Piecewise) -> tuple[Matrix, list[Element]]:
-            return field.remember((self, h, "cells"), lambda: _cells(field, h, n))
-
-        f_model, g_model = models(field, f, g)
-        f_cells, f_basis = cells_of(f_model.function)
-        g_cells, g_basis = cells_of(g_model.function)
-        gram = field.matrix([[inner_product(field, a, b) for b in g_basis] for a in f_basis])
-        # With one side reversed, a product of polynomials has the lag k at degree n - 1 + k.
-        columns = zip((f_cells * gram).transpose().tolist(), g_cells.transpose().tolist())
-        products = (field.polynomial(a[::-1]) * field.polynomial(b) for a, b in columns)
-        lags = padded_coefficients(field, sum(products, field.polynomial([])), 2 * n - 1)
-        rows = []
-        for k in range(n):
-            wrapped = lags[k - 1] if k else 0  # the lag k - n
-            rows.append([widened(field, f, g, (lags[n - 1 + k] + wrapped) / n)])
-        return Table(rows)
-
-    def _spline(self, kernel: Piecewise) -> tuple[Table, Array]:
-        """The kernel as polynomials in k, and the k from which each holds."""
-        field = kernel.field
-        step = Fraction(1, self.denominator)
-        width = kernel.degree() + 1
-        rows = {}
-        for left, _, wave in kernel.pieces:
-            start = -int(field.floor(-left * self.denominator)[0])
-            if start < self.denominator:
-                polynomial = wave.affine(-left, step).parts.get(ZERO, field.polynomial([]))
-                rows[start] = padded_coefficients(field, polynomial, width)
-        return Table(list(rows.values())), np.array(list(rows), dtype=object)
 
     def rules(self, index: int, gauss: Gauss) -> list[Rule]:
         return _translated_rules(index / self.denominator, gauss)
@@ -142,14 +124,6 @@ def _translated_rules(d: float, gauss: Gauss) -> list[Rule]:
     v = np.concatenate([low + d, high + (d - 1)])
     weights = np.concatenate([low_weights, high_weights])
     return [Rule(weights, u[:, None], v[:, None], np.ones(1))]
-
-
-def _cells(field: Field, f: Piecewise, n: int) -> tuple[Matrix, list[Element]]:
-    """A row of coordinates for each of n equal cells, and the basis that they refer to."""
-    positions: dict[Element, int] = {(ZERO, 0): 0}
-    rows = [coordinates(f.zoom(Fraction(i, n), Fraction(i + 1, n)), positions) for i in range(n)]
-    places = range(len(positions))
-    return field.matrix([[row.get(k, 0) for k in places] for row in rows]), list(positions)
 
 
 SAME = Translation(1)

@@ -1,35 +1,62 @@
 """Means and covariances of averages over a design, for integrands that separate."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import sympy as sp
+from flint import acb
 
 from proofs.arithmetic.columns import Array, products
-from proofs.arithmetic.fields import Field, Rationals, Scalar, as_fmpq
+from proofs.arithmetic.fields import Balls, Field, Rationals, Scalar, as_acb, as_fmpq
 from proofs.designs.design import Design, integral
 from proofs.designs.strata import Independent
-from proofs.errors import OutOfField, TooLarge
+from proofs.errors import NotSeparable, OutOfField, TooLarge
+from proofs.functions.exponentials import refuse_long_products
 from proofs.functions.factors import is_rational
-from proofs.functions.separation import Product, dimension_of
+from proofs.functions.separation import Product, dimension_of, separate
 from proofs.functions.terms import terms_in
-from proofs.variance.quadrature import Quadrature
+from proofs.polygons import moments as polygons
+from proofs.polygons.pieces import NotPolygonal
+from proofs.variance.refinement import Refined
 
 _MOST_PAIRS_OF_TERMS = 1 << 18
 
 
+def _separates(*functions: sp.Expr) -> bool:
+    try:
+        for f in functions:
+            separate(f)
+    except NotSeparable:
+        return False
+    return True
+
+
+def _on_polygons(derivation: Callable[[], Scalar], *functions: sp.Expr) -> Scalar:
+    try:
+        return derivation()
+    except NotPolygonal:
+        for f in functions:
+            separate(f)  # its refusal names the part that does not separate
+        raise
+
+
 def true_integral(field: Field, f: sp.Expr) -> Scalar:
-    if isinstance(field, Quadrature):
+    if isinstance(field, Refined):
         return field.mean(Independent(1, dimension_of(f)), f)
+    if not _separates(f):
+        return _on_polygons(partial(polygons.integral, field, f), f)
     return sum((c * integral(field, term) for c, term in terms_in(field, f)), field.scalar(0))
 
 
 def mean(field: Field, design: Design, f: sp.Expr) -> Scalar:
     """The mean of the average of f over the design."""
-    if isinstance(field, Quadrature):
+    if isinstance(field, Refined):
         return field.mean(design, f)
+    if not _separates(f):
+        return _on_polygons(partial(polygons.mean, field, design, f), f)
     return sum((c * design.mean(field, term) for c, term in terms_in(field, f)), field.scalar(0))
 
 
@@ -70,8 +97,10 @@ def _correlated(
 
 def covariance(field: Field, design: Design, f: sp.Expr, g: sp.Expr) -> Scalar:
     """The covariance of the averages of f and of g over the design."""
-    if isinstance(field, Quadrature):
+    if isinstance(field, Refined):
         return field.covariance(design, f, g)
+    if not _separates(f, g):
+        return _on_polygons(partial(polygons.covariance, field, design, f, g), f, g)
     total = field.scalar(0)
     for coefficient, a, b in _correlated(field, design, f, g, symmetric=f == g):
         total += coefficient * _quickest_covariance(field, design, a, b)
@@ -82,9 +111,22 @@ def _quickest_covariance(field: Field, design: Design, a: Product, b: Product) -
     """A rational pair of terms takes the fast path, whatever the rest of the integrand needs."""
     if not isinstance(field, Rationals) and _is_rational_pair(design, a, b):
         rationals = field.remember("rationals", Rationals)
-        with suppress(OutOfField):  # the points hold a parameter
+        rationals.digits = field.digits
+        with suppress(OutOfField):  # the points hold a parameter, or are too many
             return field.scalar(as_fmpq(_term_covariance(rationals, design, a, b)))
-    return _term_covariance(field, design, a, b)
+    refuse_long_products(field, [*a.values(), *b.values()])
+    if not isinstance(field, Balls):
+        return _term_covariance(field, design, a, b)
+    # The terms of a real wave come in conjugate pairs, and so do their covariances.
+    known: dict[object, acb] = field.remember(("covariances", design), dict)
+    if (mirror := (_key(a, -sp.I), _key(b, -sp.I))) in known:
+        return known[mirror].conjugate()
+    found = known[_key(a, sp.I), _key(b, sp.I)] = as_acb(_term_covariance(field, design, a, b))
+    return found
+
+
+def _key(term: Product, i: sp.Expr) -> tuple[tuple[int, sp.Expr], ...]:
+    return tuple((j, factor.xreplace({sp.I: i})) for j, factor in term.items())
 
 
 def _is_rational_pair(design: Design, a: Product, b: Product) -> bool:

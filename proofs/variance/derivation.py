@@ -11,16 +11,47 @@ from proofs.arithmetic.fields import ClosedForms, Field, Scalar, to_expression
 from proofs.arithmetic.values import Value, derive, derive_formula
 from proofs.designs.design import Design
 from proofs.errors import NotSeparable, OutOfField, Refusal
-from proofs.variance.quadrature import estimate
+from proofs.ridges.field import Ridges
+from proofs.ridges.structure import NoRidge
+from proofs.variance.quadrature import Quadrature
+from proofs.variance.refinement import estimate
+
+_GOOD = 1e-9
+_MOST_POINTS_FOR_BOTH = 32
 
 Question = Callable[[Field, Design], Sequence[Scalar]]
 
 
 def answer(question: Question, design: Design, digits: int) -> list[Value]:
     try:
-        return derive(lambda field: question(field, design), digits)
+        # A variance is some n^2 times smaller than the moments that it is the difference of.
+        cancelled = 2 * design.n.bit_length() if isinstance(design.n, int) else 0
+        return derive(lambda field: question(field, design), digits, cancelled)
     except NotSeparable as obstacle:
-        return estimate(lambda field: question(field, design), str(obstacle))
+        return _estimated(question, design, str(obstacle))
+
+
+def _estimated(question: Question, design: Design, reason: str) -> list[Value]:
+    """By a Fourier series if it is a ridge, and by quadrature if that may do better."""
+    found = []
+    obstacles = []
+    for field in (Ridges(), Quadrature()):
+        try:
+            found.append(estimate(lambda field: question(field, design), field))
+        except NoRidge:
+            continue
+        except NotSeparable as obstacle:
+            obstacles.append(str(obstacle))
+            continue
+        if _relative_error(found[-1]) < _GOOD or design.point_count > _MOST_POINTS_FOR_BOTH:
+            break
+    if not found:
+        raise NotSeparable(f"{reason}, and {obstacles[0]}; sample it with `estimate`")
+    return min(found, key=_relative_error)
+
+
+def _relative_error(values: Sequence[Value]) -> float:
+    return float(max((x.radius / abs(x.midpoint) for x in values if x.midpoint), default=0))
 
 
 def answer_for_any_size(

@@ -11,16 +11,15 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from proofs.arithmetic.balls import arguments, to_rational
-from proofs.arithmetic.closed_forms import ClosedForm
+from proofs.arithmetic.balls import to_rational
 from proofs.arithmetic.fields import Rationals, as_fmpq, exact
 from proofs.designs.design import Design
+from proofs.designs.mixtures import Law, mixture_of
 from proofs.designs.strata import Independent
 from proofs.errors import OutOfField, TiedCoordinates, TooLarge, Undecided
 from proofs.functions.branches import X, branches
 from proofs.functions.separation import Product
 from proofs.pair_laws.corners import Corner, Corners, Term, corners, first_difference
-from proofs.pair_laws.family import Unevaluated, tagged_axis, tags_for
 from proofs.pair_laws.patches import APART, MOST_PATCHES, TIED, Patch, Segment
 
 _MOST_DIMENSIONS = 10
@@ -114,20 +113,16 @@ def _boxes(
 def _terms(design: Design, of_pairs: bool, sign: int) -> Iterator[Term]:
     if design.s > _MOST_DIMENSIONS:
         raise TooLarge(f"laws are compared in up to {_MOST_DIMENSIONS} dimensions")
-    field = Unevaluated()
-    # With one function on both sides, a design may let a pair stand for its mirror image.
-    tags = [tags_for(range(design.s), letter) for letter in "xy"]
-    mean = (design.pair_mean if of_pairs else design.diagonal_mean)(field, *tags)
-    written: dict[sp.Symbol, Corners] = {}
+    mixture = mixture_of(design, range(design.s), diagonal=not of_pairs)
+    written: dict[Law, Corners] = {}
     room = 4 * MOST_PATCHES
-    for symbol, (family, index, f, g) in field.kernels.items():
-        patches = list(islice(family.patches(index), room + 1))
+    for law in dict.fromkeys(law for _, laws in mixture for law in laws):
+        patches = list(islice(law.family.patches(law.number), room + 1))
         if (room := room - len(patches)) < 0:
             raise TooLarge("the laws have too many parts to be written out")
-        written[symbol] = corners(_mapped(patches, arguments(f)[0], arguments(g)[0]))
-    for monomial, weight in ClosedForm.of(mean).terms.items():
-        symbols = sorted(monomial.atoms(sp.Symbol), key=lambda x: tagged_axis(field.kernels[x][2]))
-        yield sign * exact(weight), [written[symbol] for symbol in symbols]
+        written[law] = corners(_mapped(patches, law.of_u, law.of_v))
+    for weight, laws in mixture:
+        yield sign * exact(as_fmpq(weight)), [written[law] for law in laws]
 
 
 Stretch = tuple[Fraction, Fraction, Callable[[Segment], Segment]]

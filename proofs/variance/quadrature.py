@@ -1,29 +1,24 @@
-"""Covariances of integrands that do not separate, by Gauss rules over the laws of pairs.
+"""Covariances of integrands that do not separate, by Gauss rules over the laws of pairs."""
 
-Nothing here is an enclosure: the error is guessed from how the result moves as the rules grow.
-"""
-
-from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Callable
 from functools import cache
-from itertools import cycle, product, repeat
+from itertools import product
 from math import ceil, prod
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
-from proofs.arithmetic.balls import arguments, mentions
-from proofs.arithmetic.closed_forms import ClosedForm
+from proofs.arithmetic.balls import mentions
 from proofs.arithmetic.columns import Array
-from proofs.arithmetic.fields import Field, Rationals, Scalar, as_fmpq, exact
-from proofs.arithmetic.values import Value
+from proofs.arithmetic.fields import Scalar, as_fmpq
 from proofs.designs.design import Design
-from proofs.errors import NotSeparable, OutOfField, TooLarge
+from proofs.designs.mixtures import Law, mixture_of
+from proofs.errors import TooLarge
 from proofs.functions.branches import X
 from proofs.functions.kinks import KINKED
 from proofs.functions.separation import axes_of, coordinate
-from proofs.pair_laws.family import Family, Unevaluated, tagged_axis, tags_for
+from proofs.variance.refinement import Refined
 
 HIGHEST_DIMENSION = 4
 _LEVELS = [(2, 5), (3, 9), (4, 17), (6, 33), (9, 67), (13, 137), (19, 277), (28, 557)]
@@ -32,9 +27,6 @@ _BUDGET = 2 * 10**8
 _LARGEST_GRID = 2 * 10**7
 
 _TOO_LONG = "quadrature over this design would take too long"
-
-Law = tuple[Family, int, sp.Expr, sp.Expr]
-"""One coordinate's family and index, and the tags of the two points."""
 
 
 class _Centred(NamedTuple):
@@ -60,8 +52,9 @@ def _callable(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Callable[..., Ar
     return sp.lambdify(symbols, expr, ["scipy", "numpy"])
 
 
-class Quadrature(Rationals):
-    """Rationals that stand for floats, so that linear algebra on the results adds no error."""
+class Quadrature(Refined):
+    name = "quadrature"
+    levels = len(_LEVELS)
 
     def __init__(self) -> None:
         super().__init__()
@@ -69,8 +62,14 @@ class Quadrature(Rationals):
         self.evaluations = 0
         self.varies: dict[sp.Expr, bool] = {}
         """For each function with a kink or a jump, whether the nodes saw two values of it."""
-        self.nudges: Iterator[int] = repeat(0)
-        """A repeat run moves each result by these multiples of its likely rounding error."""
+
+    def refine(self, level: int) -> None:
+        self.level = _LEVELS[level]
+
+    def blind_spot(self) -> str | None:
+        if all(self.varies.values()):
+            return None
+        return "it is constant on the quadrature nodes, which may all miss a small region"
 
     def _gauss(self, left: float, right: float) -> tuple[Array, Array]:
         if right <= left:
@@ -80,22 +79,17 @@ class Quadrature(Rationals):
         return left + (nodes + 1) * (right - left) / 2, weights * (right - left) / 2
 
     def _mixture(
-        self, design: Design, axes: tuple[int, ...], diagonal: bool
+        self, design: Design, axes: tuple[int, ...], diagonal: bool, symmetric: bool
     ) -> list[tuple[float, list[Law]]]:
         """The design's mean pair law on ``axes``, as a signed mixture of product laws."""
         if len(axes) > HIGHEST_DIMENSION:
             raise TooLarge(
                 f"quadrature stops at {HIGHEST_DIMENSION} variables, and it has {len(axes)}"
             )
-        formal = Unevaluated()
-        tags = tags_for(axes)
-        mean_of = design.diagonal_mean if diagonal else design.pair_mean
-        mixture = []
-        for monomial, weight in ClosedForm.of(mean_of(formal, tags, tags)).terms.items():
-            laws = [formal.kernels[symbol] for symbol in monomial.atoms(sp.Symbol)]
-            laws.sort(key=lambda law: tagged_axis(law[2]))
-            mixture.append((float(weight), laws))
-        return mixture
+        mixture = mixture_of(design, axes, diagonal=diagonal, symmetric=symmetric)
+        if len(mixture) * 4000 > _BUDGET:
+            raise TooLarge(_TOO_LONG)
+        return [(float(as_fmpq(weight)), laws) for weight, laws in mixture]
 
     def _values(
         self,
@@ -126,13 +120,13 @@ class Quadrature(Rationals):
     def _moment(self, design: Design, f: _Centred, g: _Centred, diagonal: bool) -> _Sum:
         """The mean of f(u_i) g(u_j), over the pairs i = j if ``diagonal`` and else over all."""
         axes = tuple(axes_of(f.f, g.f)) or (0,)
-        key = (design, axes, diagonal)
+        key = (design, axes, diagonal, f == g)
         value = size = 0.0
-        for weight, laws in self.remember(key, lambda: self._mixture(design, axes, diagonal)):
+        for weight, laws in self.remember(key, lambda: self._mixture(*key)):
             rules_by_axis = [family.rules(index, self._gauss) for family, index, _, _ in laws]
             for rules in product(*rules_by_axis):
-                u = [_mapped(tag, rule.u) for (_, _, tag, _), rule in zip(laws, rules)]
-                v = [_mapped(tag, rule.v) for (_, _, _, tag), rule in zip(laws, rules)]
+                u = [_mapped(law.of_u, rule.u) for law, rule in zip(laws, rules)]
+                v = [_mapped(law.of_v, rule.v) for law, rule in zip(laws, rules)]
                 inner = [rule.inner for rule in rules]
                 terms = weight * self._values(f.f, axes, u, inner, f.centre)
                 terms = terms * self._values(g.f, axes, v, inner, g.centre)
@@ -143,7 +137,7 @@ class Quadrature(Rationals):
         return _Sum(value, size)
 
     def _rounded(self, value: float, size: float) -> Scalar:
-        return self.scalar(Fraction(value) + Fraction(size) / 10**14 * next(self.nudges))
+        return self.blurred(value, size / 10**14)
 
     def _moment_once(self, design: Design, f: _Centred, g: _Centred, *, diagonal: bool) -> _Sum:
         key = (design, f, g, diagonal, self.level)
@@ -164,64 +158,5 @@ class Quadrature(Rationals):
         return self._rounded(pairs.value, pairs.size + diagonal.size)
 
 
-def _mapped(tag: sp.Expr, nodes: Array) -> Array:
-    """The nodes under the maps that the design has left inside a tag."""
-    return _callable(arguments(tag)[0], (X,))(nodes)
-
-
-def estimate(derivation: Callable[[Field], Sequence[Scalar]], reason: str) -> list[Value]:
-    """The results at the finest level that the budget allows.
-
-    ``reason`` is why nothing better applies.
-    """
-    field = Quadrature()
-    history: list[list[Fraction]] = []
-    errors: list[Fraction] | None = None
-    obstacle = "quadrature does not settle on it"
-
-    def run(*nudges: int) -> list[Fraction]:
-        field.nudges = cycle(nudges)
-        return [exact(as_fmpq(value)) for value in derivation(field)]
-
-    for level in _LEVELS:
-        field.level = level
-        try:
-            history.append(run(0))
-            nudged = run(1, -2, 3)
-        except (TooLarge, OutOfField) as limit:
-            if len(history) < 3:
-                obstacle = str(limit) or _TOO_LONG
-            break
-        roundings = [abs(a - b) for a, b in zip(nudged, history[-1])]
-        if not all(field.varies.values()):
-            obstacle = "it is constant on the quadrature nodes, which may all miss a small region"
-        elif len(history) >= 3:
-            errors = _errors(history, roundings)
-            # Finer rules cannot help once rounding is all that is left.
-            if errors and all(error <= 3 * rounding for error, rounding in zip(errors, roundings)):
-                break
-    if errors is None:
-        raise NotSeparable(f"{reason}, and {obstacle}; sample it with `estimate`")
-    return [Value("estimated", None, value, error) for value, error in zip(history[-1], errors)]
-
-
-def _errors(history: list[list[Fraction]], roundings: list[Fraction]) -> list[Fraction] | None:
-    """An error estimate for each result; None unless they all settle."""
-    errors = []
-    for values, rounding in zip(zip(*history), roundings):
-        error = _error(values, rounding)
-        if error is None:
-            return None
-        errors.append(error)
-    return errors
-
-
-def _error(values: Sequence[Fraction], rounding: Fraction) -> Fraction | None:
-    """An error estimate for the last value; None if the values do not settle."""
-    steps = [abs(a - b) for a, b in zip(values[1:], values)]
-    if steps[-1] <= 2 * rounding and steps[-2] <= 10**6 * rounding:
-        return steps[-1] + rounding
-    # Across a kink one step can be small by luck, so the one before counts too.
-    error = 2 * max(steps[-1], steps[-2] / 2) + rounding
-    shrinking = steps[-1] <= max(steps[-3:-1]) * Fraction(2, 3)
-    return error if shrinking and error <= abs(values[-1]) / 10 else None
+def _mapped(image: sp.Expr, nodes: Array) -> Array:
+    return _callable(image, (X,))(nodes)

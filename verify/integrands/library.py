@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from proofs.functions.models import cut_normal_mean, normal_cdf
+
 R = sp.Rational
 
 
@@ -23,11 +25,26 @@ def _corner_peak(s: int) -> sp.Expr:
     return corners * s**s / sp.factorial(s)
 
 
+def _keister(s: int) -> sp.Expr:
+    """pi^(s/2) M(s/2, 1/2, -1/4) for Kummer's function M, by its recurrence in the first place."""
+    z = R(-1, 4)
+    dawson = sp.sqrt(sp.pi) * sp.exp(z) * sp.erfi(R(1, 2)) / 2
+    # M at s/2 - 1 and at s/2, from s = 1 or 2 upwards; at s = 1 the first has the weight 0.
+    earlier, later = (R(0), sp.exp(z)) if s % 2 else (R(1), 1 - dawson)
+    for twice in range(2 - s % 2, s, 2):
+        a = R(twice, 2)
+        following = ((R(1, 2) - a) * earlier + (2 * a - R(1, 2) + z) * later) / a
+        earlier, later = later, sp.expand(following)
+    return sp.pi ** R(s, 2) * later
+
+
 def _constant(value: sp.Expr | int) -> Callable[[int], sp.Expr]:
     return lambda s: sp.sympify(value)
 
 
 _GENZ = "Genz (1984)"
+_RIDGE = "sum(normal_quantile(x[j]), j, 1, s)/sqrt(s)"
+_RIDGE_SOURCE = "L'Ecuyer, Nakayama, Owen and Tuffin (2023)"
 
 LIBRARY = {
     "genz_oscillatory": Entry(
@@ -70,6 +87,26 @@ LIBRARY = {
     ),
     "sum_ueu": Entry(
         "sum(x[j]*exp(x[j]), j, 1, s)", sp.Integer, "L'Ecuyer, Nakayama, Owen and Tuffin (2023)"
+    ),
+    "smooth_gauss": Entry(
+        f"normal_cdf(1 + {_RIDGE})", _constant(normal_cdf(1 / sp.sqrt(2))), _RIDGE_SOURCE
+    ),
+    "piece_lin_gauss": Entry(
+        f"max({_RIDGE} - 1, 0)", _constant(cut_normal_mean(R(-1), R(1))), _RIDGE_SOURCE
+    ),
+    "ind_sum_normal": Entry(f"({_RIDGE} >= 1)", _constant(normal_cdf(R(-1))), _RIDGE_SOURCE),
+    "ridge_johnson_su": Entry(
+        f"(exp({_RIDGE} - 1) - exp(1 - {_RIDGE}))/2",
+        _constant((sp.exp(-R(1, 2)) - sp.exp(R(3, 2))) / 2),
+        _RIDGE_SOURCE,
+    ),
+    "keister": Entry(
+        "pi^(s/2)*cos(sqrt(sum(normal_quantile(x[j])^2, j, 1, s)/2))", _keister, "Keister (1996)"
+    ),
+    "ishigami": Entry(
+        "sin(pi*(2*x1 - 1))*(1 + (pi*(2*x3 - 1))^4/10) + 7*sin(pi*(2*x2 - 1))^2",
+        _constant(R(7, 2)),
+        "Ishigami and Homma (1990)",
     ),
     "bernoulli_product": Entry(
         "prod(1 + bernoulli(2, x[j]), j, 1, s)", _constant(1), "Sloan and Joe (1994)"

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from numerics.randomness.constants import Array
-from proofs.arithmetic.balls import to_rational
 from proofs.arithmetic.values import Value, derive
 from proofs.designs.scramble import Scramble
 from proofs.errors import TooLarge
 from proofs.merit import p_alpha as kernel_sum
-from proofs.merit.discrepancy import BUDGET, KINDS, squared_discrepancy
+from proofs.merit.discrepancy import BUDGET, KINDS, discrepancy_value
 from proofs.merit.t_value import t_value as t_value_of
 from proofs.merit.t_value import worst_projection
 from proofs.variance.gains import gains_of, largest_gain
@@ -138,14 +137,12 @@ def p_alpha(request: Request) -> Answer:
 def discrepancy_of(points: PointSet, kind: str, digits: int, budget: int = BUDGET) -> Number:
     # The wrap-around kernel has period 1, and its shortcut for groups needs the half-open cube.
     measured = points.modulo_one() if kind == "WD" else points
-    found = squared_discrepancy(measured.rational.exact_points, kind, budget)
+    found = discrepancy_value(measured.rational.exact_points, kind, digits, budget)
     if not points.rounding:
-        return exact(found, digits)
+        return graded(found, digits)
     # Each kernel is at most 2, and so is its slope in either argument.
     slope = 4 * points.s * 2 ** (points.s + 1)
-    return graded(
-        _widened(Value.exactly(to_rational(found)), slope * points.rounding, digits), digits
-    )
+    return graded(_widened(found, slope * points.rounding, digits), digits)
 
 
 @quantity("discrepancy", integrands=_NO_INTEGRAND, options=(KIND,))

@@ -1,0 +1,1 @@
+"""Piecewise polynomials on polygons: exact means and covariances in two variables."""

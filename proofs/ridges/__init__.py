@@ -1,0 +1,1 @@
+"""Functions of a sum of one-variable terms, estimated through short Fourier series."""
