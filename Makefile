@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test test-slow test-lowest lint bench bench-growth bench-audit wheel
+.PHONY: verify test test-slow test-lowest lint bench bench-grid bench-growth bench-audit wheel
 
 verify: .venv/.product
 	$(BIN)/rqmc verify
@@ -28,6 +28,9 @@ lint: .venv/.development
 
 bench: .venv/.development
 	$(BIN)/python -m benchmarks.speed
+
+bench-grid: .venv/.development
+	$(BIN)/python -m benchmarks.grid
 
 bench-growth: .venv/.development
 	$(BIN)/python -m benchmarks.growth

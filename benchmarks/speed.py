@@ -4,6 +4,7 @@ import argparse
 import platform
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib.metadata import version
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ import verify
 
 Work = Callable[[], Any]
 N = 1 << 20
+BLOCK = 1 << 13
 PRODUCT = "prod(x[j], j, 1, 10)"
 SQUARES = "prod(x[j]^2, j, 1, 10)"
 
@@ -44,12 +46,55 @@ def vector(n: int, s: int) -> list[int]:
 
 def variance_in_floats(power: int) -> float:
     """Of the product of ten coordinates, each to the power 1 or 2."""
-    i, product = np.arange(N), np.ones(N)
-    for z in vector(N, 10):
-        d = (i * z & N - 1) / N
-        w = d * (1 - d)
-        product *= 1 / 3 - w / 2 if power == 1 else 1 / 5 - w * (1 / 2 + w / 6)
-    return float(product.mean() - (power + 1.0) ** -20)
+    total = 0.0
+    for start in range(0, N, BLOCK):
+        i, product = np.arange(start, start + BLOCK), np.ones(BLOCK)
+        for z in vector(N, 10):
+            d = (i * z & N - 1) / N
+            w = d * (1 - d)
+            product *= 1 / 3 - w / 2 if power == 1 else 1 / 5 - w * (1 / 2 + w / 6)
+        total += product.sum()
+    return float(total / N - (power + 1.0) ** -20)
+
+
+def product_of(x: Any) -> Any:
+    return x.prod(axis=-1)
+
+
+def scipy_loop(m: int, s: int, replicates: int) -> list[float]:
+    return [product_of(qmc.Sobol(s, rng=k).random_base2(m)).mean() for k in range(replicates)]
+
+
+def estimates() -> Iterator[Row]:
+    for m, s, replicates in ((10, 10, 1000), (16, 10, 64), (20, 4, 8), (20, 10, 8)):
+        yield Row(
+            f"`estimate` under `owen`, 2^{m} x {s}, {replicates} replicates",
+            partial(verify.estimate, f"owen(sobol({m}, {s}))", product_of, replicates=replicates),
+            "a SciPy loop",
+            partial(seconds, partial(scipy_loop, m, s, replicates)),
+            1,
+        )
+
+
+def unstructured() -> Iterator[Row]:
+    def ours(quantity: str, x: Any, **options: Any) -> Work:
+        return lambda: verify.reference(quantity, verify.points(x), digits=10, **options)
+
+    rng = np.random.default_rng(0)
+    for s, kind in ((2, "L2-star"), (4, "MD"), (8, "CD"), (8, "WD"), (16, "CD")):
+        x = rng.random((1 << 13, s))
+        theirs = partial(seconds, partial(qmc.discrepancy, x, method=kind), 2)
+        work = f"certified {kind} discrepancy, 2^13 x {s} unstructured"
+        yield Row(work, ours("discrepancy", x, kind=kind), "SciPy", theirs, 3)
+    x = rng.random((1 << 13, 8))
+    for name in ("shift", "owen"):
+        yield Row(
+            f"certified variance of `mc2` under `{name}`, 2^13 x 8 unstructured",
+            ours("variance", x, f="mc2", randomize=name),
+            "SciPy's CD",
+            partial(seconds, partial(qmc.discrepancy, x), 2),
+            3,
+        )
 
 
 def one_scipy_replicate() -> float:
@@ -77,16 +122,16 @@ def rows() -> Iterator[Row]:
     yield Row(
         "exact variance, shifted lattice, 2^20 x 10",
         lambda: verify.reference("variance", verify.shift(lattice(N, 10)), PRODUCT),
-        "NumPy float64",
+        "NumPy floats, in blocks",
         lambda: seconds(lambda: variance_in_floats(1)),
-        1,
+        0.2,
     )
     yield Row(
         "the same with each factor squared",
         lambda: verify.reference("variance", verify.shift(lattice(N, 10)), SQUARES),
-        "NumPy float64",
+        "NumPy floats, in blocks",
         lambda: seconds(lambda: variance_in_floats(2)),
-        None,
+        0.2,
     )
     yield Row(
         "exact variance, `owen(sobol(20, 10))`",
@@ -139,13 +184,8 @@ def rows() -> Iterator[Row]:
         lambda: seconds(lambda: qmcpy.DigitalNetB2(4, seed=0, replications=2000).gen_samples(256)),
         10,
     )
-    yield Row(
-        "t-values of all 2- and 3-projections, 2^20 x 20",
-        lambda: [verify.reference("t-value", "sobol(20, 20)", order=k) for k in (2, 3)],
-        "LatNet Builder, as published",
-        lambda: 0.2,
-        None,
-    )
+    yield from estimates()
+    yield from unstructured()
 
 
 def main() -> None:

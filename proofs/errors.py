@@ -17,6 +17,10 @@ class TooLarge(Refusal):
     """The job is past a stated limit."""
 
 
+class NotCertified(TooLarge):
+    """An enclosure would take too long; an estimate in floats may not."""
+
+
 class Undecided(Refusal):
     """The question has an answer, but it could not be settled."""
 

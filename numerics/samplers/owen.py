@@ -12,10 +12,12 @@ import numpy as np
 from numerics.point_sets.point_set import Halton, PointSet
 from numerics.randomness.constants import Array
 from numerics.randomness.sources import Path, Real, Source
-from numerics.randomness.streams import permutations, words
+from numerics.randomness.streams import COMPILED_FROM, permutations, words
 from numerics.samplers.sampler import DigitalRandomization
+from numerics.samplers.threads import for_each
 
 _TAIL = 64
+_THREADS_FROM = max(COMPILED_FROM, 1 << 19)
 
 
 class Owen(DigitalRandomization):
@@ -49,6 +51,13 @@ class Owen(DigitalRandomization):
                 prefix = prefix * self.bases[j] + digit
             result.append(self.number(scrambled, source.uniform((*path, _TAIL, prefix)), j))
         return result
+
+    def fill(self, out: Array, keys: Array, rows: range) -> None:
+        if out.size < _THREADS_FROM or set(self.bases) != {2}:
+            super().fill(out, keys, rows)
+            return
+        own_keys = words(keys, np.arange(self.s)[:, None])
+        for_each(lambda j: self.fill_column(out[j], own_keys[j], j, rows, True), self.s)
 
     def fill_column(self, out: Array, keys: Array, j: int, rows: range, compiled: bool) -> None:
         base, depth = self.bases[j], self.depths[j]

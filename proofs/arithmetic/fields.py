@@ -113,6 +113,9 @@ class Field(ABC):
         result: T = self._memory[key]
         return result
 
+    def knows(self, key: Hashable) -> bool:
+        return key in self._memory
+
     @abstractmethod
     def scalar(self, number: Exact | fmpq) -> Scalar: ...
 

@@ -61,3 +61,7 @@ class Scramble(DigitalRandomization):
             Batch(first, gap, np.where(gap == 0, self.n, 2 * (self.n - gap)))
             for first, gap, _ in first_row(self.n, rows)
         )
+
+
+class LinearScramble(Scramble):
+    """Its pairs have the laws of the nested scramble; three or four points may not."""

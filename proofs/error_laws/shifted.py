@@ -80,7 +80,7 @@ def summands(field: Field, design: Design, f: sp.Expr) -> list[Piecewise]:
     design, f = unfolded(design, f)
     if (parts := additive_parts(f)) is None:
         raise NoKnownLaw("the integrand is not a sum of one-variable functions")
-    centred = []
+    errors = []
     for j, part in parts.items():
         function, error = model(field, part)
         if error is not None:
@@ -93,8 +93,12 @@ def summands(field: Field, design: Design, f: sp.Expr) -> list[Piecewise]:
             average = Piecewise.total(field, turns) * Piecewise.of(share)
         else:
             raise NoKnownLaw("the design is not one random shift of a lattice or of a few points")
-        centred.append(average + Piecewise.of(Wave.constant(field, -function.integral())))
-    return centred
+        errors.append(centred(average, function.integral()))
+    return errors
+
+
+def centred(function: Piecewise, mean: Scalar) -> Piecewise:
+    return function + Piecewise.of(Wave.constant(function.field, -mean))
 
 
 def additive_moments(field: Field, parts: list[Piecewise], order: int) -> list[Scalar]:

@@ -20,26 +20,27 @@ from proofs.functions.piecewise import Piece
 from proofs.functions.waves import ZERO, Wave
 
 _MOST_STEPS = 40_000
+_INTEGRABLE = {1: "integrable", 2: "square-integrable"}
 
 
-def approximate(field: Balls, branch: Branch) -> tuple[list[Piece], arb]:
-    """Pieces that cover the branch, and a bound on the squared L2 error."""
+def approximate(field: Balls, branch: Branch, power: int) -> tuple[list[Piece], arb]:
+    """Pieces that cover the branch, and a bound on the integral of |error|^power, for 1 or 2."""
     field.approximated = True
     tolerance = arb(2) ** -field.bits
     pieces: list[Piece] = []
-    squared_error = arb(0)
+    total_error = arb(0)
     pending = [(branch.left, branch.right, 0)]
     for _ in range(_MOST_STEPS):
         if not pending:
-            return pieces, squared_error
+            return pieces, total_error
         left, right, depth = pending.pop()
         with precision(field.bits + 128 + 2 * depth):
-            fit = _taylor(field, branch.expr, left, right, tolerance)
-            fit = fit or _sliver(field, branch, left, right, tolerance, depth)
+            fit = _taylor(field, branch.expr, left, right, tolerance, power)
+            fit = fit or _sliver(field, branch, left, right, tolerance, depth, power)
         if fit:
             wave, piece_error = fit
             pieces.append(Piece(left, right, wave))
-            squared_error += piece_error
+            total_error += piece_error
         else:
             middle = exact(left + right) / 2
             pending += [(middle, right, depth + 1), (left, middle, depth + 1)]
@@ -47,7 +48,7 @@ def approximate(field: Balls, branch: Branch) -> tuple[list[Piece], arb]:
 
 
 def _taylor(
-    field: Balls, expr: sp.Expr, left: Exact, right: Exact, tolerance: arb
+    field: Balls, expr: sp.Expr, left: Exact, right: Exact, tolerance: arb, power: int
 ) -> tuple[Wave, arb] | None:
     centre, half = enclose(exact(left + right) / 2).real, enclose(exact(right - left) / 2).real
     value = enclose(expr, acb(centre))
@@ -60,7 +61,7 @@ def _taylor(
         peak = enclose(expr, acb(centre + reach, reach), analytic=True).abs_upper()
         if not peak.is_finite():
             continue
-        excess = 2 * peak * half.sqrt() / tolerance + 1
+        excess = 2 * peak * half.root(power) / tolerance + 1
         terms = ceil(min(float(excess.log()), 1e9) / log(ratio)) + 1
         if terms <= field.bits * terms_per_bit + 8:
             break
@@ -72,7 +73,7 @@ def _taylor(
     if not all(c.is_finite() for c in polynomial.coeffs()):
         return None
     remainder = 2 * peak / arb(ratio) ** terms
-    return Wave(field, [(ZERO, polynomial)]), remainder**2 * 2 * half
+    return Wave(field, [(ZERO, polynomial)]), remainder**power * 2 * half
 
 
 def _unkinked(expr: sp.Expr, span: acb) -> sp.Expr:
@@ -128,48 +129,50 @@ def _series(expr: sp.Expr, x: acb_series) -> acb_series:
 
 
 def _sliver(
-    field: Balls, branch: Branch, left: Exact, right: Exact, tolerance: arb, depth: int
+    field: Balls, branch: Branch, left: Exact, right: Exact, tolerance: arb, depth: int, power: int
 ) -> tuple[Wave, arb] | None:
     """Zero, if the factor's norm on this interval is provably negligible."""
     width = enclose(right - left).real
     span = acb(enclose(left).real.union(enclose(right).real))
-    mass = enclose(branch.expr, span).abs_upper() ** 2 * width
+    mass = enclose(branch.expr, span).abs_upper() ** power * width
     at_an_end = left == branch.left or right == branch.right
     end, way = (left, 1) if left == branch.left else (right, -1)
     if at_an_end and depth >= 8 and depth % 4 == 0:
         near = Neighbourhood(width)
         local: sp.Expr = branch.expr.xreplace({X: end + way * X})
         try:
-            germ = near.germ(local)
+            germ = near.germ(local) if power == 2 else near.germ(local).root()
             if germ.diverges():
-                raise _not_square_integrable(branch.expr, end)
+                raise _not_integrable(branch.expr, end, power)
             mass = near.square_integral(germ)
         except Unbounded:
             if depth >= 64 and not mass.is_finite():
-                if not mentions(local, sp.erfinv, *KINKED) and _blows_up(local):
-                    raise _not_square_integrable(branch.expr, end) from None
+                if not mentions(local, sp.erfinv, *KINKED) and _blows_up(local, power):
+                    raise _not_integrable(branch.expr, end, power) from None
                 raise Undecided(
-                    f"cannot show that the factor {branch.expr} is square-integrable near x = {end}"
+                    f"cannot show that the factor {branch.expr} is {_INTEGRABLE[power]} "
+                    f"near x = {end}"
                 ) from None
-    if mass < tolerance**2:
+    if mass < tolerance**power:
         return Wave(field), mass
     if depth > (64 if at_an_end else 3) * field.bits:
         raise Undecided(
-            f"cannot show that the factor {branch.expr} is square-integrable "
+            f"cannot show that the factor {branch.expr} is {_INTEGRABLE[power]} "
             f"near x = {float(left):.6g}"
         )
     return None
 
 
-def _blows_up(local: sp.Expr) -> bool:
+def _blows_up(local: sp.Expr, power: int) -> bool:
     try:
-        return bool(sp.limit(X * local**2, X, 0, "+").is_extended_positive)
+        return bool(sp.limit(X * abs(local) ** power, X, 0, "+").is_extended_positive)
     except (NotImplementedError, ValueError, sp.PoleError):
         return False
 
 
-def _not_square_integrable(expr: sp.Expr, end: Exact) -> NotSquareIntegrable:
+def _not_integrable(expr: sp.Expr, end: Exact, power: int) -> NotSquareIntegrable:
+    lacking = "variance; remove the singularity by a change of variable" if power == 2 else "mean"
     return NotSquareIntegrable(
-        f"the integrand is not square-integrable: its factor {expr} grows too fast near x = {end}, "
-        "so the estimate has no variance; remove the singularity by a change of variable"
+        f"the integrand is not {_INTEGRABLE[power]}: its factor {expr} grows too fast near "
+        f"x = {end}, so the estimate has no {lacking}"
     )

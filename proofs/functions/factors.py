@@ -13,6 +13,7 @@ from proofs.functions.approximation import approximate
 from proofs.functions.branches import HIGHEST_DEGREE, X, branches
 from proofs.functions.kinks import KINKED, substituted
 from proofs.functions.piecewise import Piece, Piecewise
+from proofs.functions.primitives import Primitive
 from proofs.functions.waves import ZERO, Wave
 
 ONE = sp.S.One
@@ -48,8 +49,9 @@ def models(field: Field, f: sp.Expr, g: sp.Expr) -> tuple[Model, Model]:
     return (close, second) if first.error is None else (first, close)
 
 
-def _model(field: Field, factor: sp.Expr, *, waves: bool = True) -> Model:
-    pieces, squared_errors = [], []
+def _model(field: Field, factor: sp.Expr, *, waves: bool = True, power: int = 2) -> Model:
+    """With the power 1, the error is one in L1."""
+    pieces, errors = [], []
     for branch in branches(factor):
         if mentions(branch.expr, sp.zoo, sp.nan, sp.oo, -sp.oo):
             raise Refusal(f"the factor {factor} is undefined on ({branch.left}, {branch.right})")
@@ -63,12 +65,12 @@ def _model(field: Field, factor: sp.Expr, *, waves: bool = True) -> Model:
             if not isinstance(field, Balls):
                 raise OutOfField from None
             if waves:
-                return _model(field, factor, waves=False)
-            close, squared_error = approximate(field, branch)
+                return _model(field, factor, waves=False, power=power)
+            close, error = approximate(field, branch, power)
             pieces += close
-            squared_errors.append(squared_error)
-    error = sum(squared_errors, arb(0)).abs_upper().sqrt() if squared_errors else None
-    return Model(Piecewise(field, pieces), error)
+            errors.append(error)
+    distance = sum(errors, arb(0)).abs_upper().root(power) if errors else None
+    return Model(Piecewise(field, pieces), distance)
 
 
 def to_wave(field: Field, expr: sp.Expr) -> Wave:
@@ -128,6 +130,26 @@ def is_rational(factor: sp.Expr) -> bool:
     except OutOfField:
         return False
     return True
+
+
+def primitive(field: Field, factor: sp.Expr) -> Primitive | None:
+    if not isinstance(field, Balls):
+        return None
+    return field.remember(("primitive", factor), lambda: Primitive.of(factor))
+
+
+def factor_integral(field: Field, factor: sp.Expr) -> Scalar:
+    """The factor need only be integrable."""
+    if known := primitive(field, factor):
+        return known.total
+    if not isinstance(field, Balls) or field.knows(("model", factor)):
+        function, error = model(field, factor)
+    else:
+        function, error = _model(field, factor, power=1)
+    if error is None:
+        return function.integral()
+    radius = arb(0, error.abs_upper())
+    return function.integral() + acb(radius, radius)
 
 
 def is_wave(field: Field, factor: sp.Expr) -> bool:

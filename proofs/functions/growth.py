@@ -25,6 +25,11 @@ class Germ:
     logs: sp.Expr
     ball: arb
 
+    def root(self) -> Germ:
+        """Of the square root of the function's size."""
+        size = self.ball.abs_lower().sqrt().union(self.ball.abs_upper().sqrt())
+        return Germ(self.power / 2, self.logs / 2, size)
+
     def diverges(self) -> bool:
         """Whether this proves that the square has no finite integral."""
         order = sign(2 * self.power + 1)

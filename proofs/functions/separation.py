@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import lru_cache, reduce
+from math import prod
 from typing import NamedTuple, cast
 
 import sympy as sp
@@ -10,12 +11,13 @@ import sympy as sp
 from proofs.arithmetic.balls import arguments, mentions, sign
 from proofs.arithmetic.parameters import parameters_in
 from proofs.errors import NotSeparable, TooLarge
-from proofs.functions.branches import X
+from proofs.functions.branches import X, branches
 
 Product = Mapping[int, sp.Expr]
 """Factors in ``X`` by coordinate, counted from 0; a missing factor is 1."""
 
 MOST_TERMS = 4096
+_MOST_FACTORED_TERMS = 16
 
 
 class Term(NamedTuple):
@@ -129,16 +131,34 @@ def _wave_of_sum(wave: sp.Expr, angle: sp.Expr) -> list[list[sp.Expr]] | None:
 def _function_of_product(expr: sp.Expr, arg: sp.Expr) -> list[list[sp.Expr]] | None:
     """The absolute value, a power or the logarithm of a single product."""
     terms = separate(arg)
+    if 1 < len(terms) <= _MOST_FACTORED_TERMS and arg.is_polynomial():
+        terms = separate(sp.factor(arg))
     if len(terms) != 1:
         return None
     coefficient, factors = terms[0]
-    parts = [coefficient, *(_placed(factor, j) for j, factor in factors.items())]
     whole_power = isinstance(expr, sp.Pow) and expr.exp.is_Integer
-    for_any_sign = isinstance(expr, sp.Abs) or whole_power
-    if not for_any_sign and not all(part.is_nonnegative for part in parts):
-        return None
+    if not (isinstance(expr, sp.Abs) or whole_power):
+        signs = {j: _sign_throughout(factor) for j, factor in factors.items()}
+        coefficient *= prod(signs.values())
+        if not all(signs.values()) or not coefficient.is_nonnegative:
+            return None
+        factors = {j: signs[j] * factor for j, factor in factors.items()}
+    parts = [coefficient, *(_placed(factor, j) for j, factor in factors.items())]
     images: list[sp.Expr] = [expr.func(part, *expr.args[1:]) for part in parts]
     return [[image] for image in images] if isinstance(expr, sp.log) else [images]
+
+
+def _sign_throughout(factor: sp.Expr) -> int:
+    """1 if the factor is shown to be nowhere negative, -1 if nowhere positive, and else 0."""
+    if factor.is_nonnegative:
+        return 1
+    if parameters_in(factor):
+        return 0
+    for way in (1, -1):
+        below = branches(sp.Heaviside(-way * factor, 0))
+        if all(branch.expr == 0 for branch in below):
+            return way
+    return 0
 
 
 def _box(step: sp.Heaviside) -> list[list[sp.Expr]] | None:

@@ -2,18 +2,18 @@
 
 import sympy as sp
 
-from proofs.arithmetic.fields import Field, Scalar
+from proofs.arithmetic.fields import Balls, Field, Scalar
 from proofs.functions.factors import is_rational, model
 from proofs.functions.separation import Product, separate
 
 
 def terms_in(field: Field, f: sp.Expr) -> list[tuple[Scalar, Product]]:
-    """The terms of f. Each factor is modelled first, so that a field that fails does so early."""
+    """The terms of f. An exact field models each factor first, so that it fails early."""
 
     def convert() -> list[tuple[Scalar, Product]]:
         terms = separate(f)
         for factor in {factor: None for term in terms for factor in term.factors.values()}:
-            if not is_rational(factor):
+            if not isinstance(field, Balls) and not is_rational(factor):
                 model(field, factor)
         return [(field.scalar(term.coefficient), term.factors) for term in terms]
 

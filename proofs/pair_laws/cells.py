@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import product
+from functools import partial
+from itertools import pairwise, product
 
 import numpy as np
 import sympy as sp
@@ -15,7 +16,7 @@ from proofs.arithmetic.order import is_same
 from proofs.arithmetic.sums import SummingField
 from proofs.errors import TooLarge
 from proofs.functions.branches import branches
-from proofs.functions.factors import ONE, model, value_at
+from proofs.functions.factors import ONE, is_rational, model, primitive, value_at
 from proofs.functions.grids import cell_product, grid_mean
 from proofs.functions.piecewise import Piecewise
 from proofs.pair_laws.family import Family, Gauss, Rule
@@ -32,6 +33,19 @@ class Cells(Family):
     def kernel(self, field: Field, f: Piecewise, g: Piecewise, index: int) -> Scalar:
         return cell_product(f, g, self.n)
 
+    def from_primitives(self, field: Field, f: sp.Expr, g: sp.Expr, index: int) -> Scalar | None:
+        # Each cell costs a little, and a model as much as the square of the bits.
+        if (
+            not isinstance(field, Balls)
+            or not isinstance(self.n, int)
+            or self.n > field.bits**2 // 16
+        ):
+            return None
+        if not (primitive(field, f) or primitive(field, g)):
+            return None
+        a, b = (field.remember((self, h), partial(_cell_masses, field, h, self.n)) for h in (f, g))
+        return None if a is None or b is None else sum(x * y for x, y in zip(a, b)) * self.n
+
     def rules(self, index: int, gauss: Gauss) -> list[Rule]:
         n = int(self.n)
         nodes, weights = gauss(0, 1 / n)
@@ -45,6 +59,13 @@ class Cells(Family):
             return
         for k in range(n):
             yield Fraction(1, n), Patch(interval(k, n), interval(k, n), APART)
+
+
+def _cell_masses(field: Field, f: sp.Expr, n: int) -> list[Scalar] | None:
+    if not (known := primitive(field, f)) and not is_rational(f):
+        return None
+    integral_to = known or model(field, f).function.integral_to
+    return [b - a for a, b in pairwise(integral_to(Fraction(k, n)) for k in range(n + 1))]
 
 
 INDEPENDENT = Cells(1)

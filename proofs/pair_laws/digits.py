@@ -18,7 +18,7 @@ import sympy as sp
 from proofs.arithmetic.columns import Array, Column, Inner, Table
 from proofs.arithmetic.fields import Balls, ClosedForms, Field, Matrix, Scalar
 from proofs.arithmetic.sums import SummingField
-from proofs.errors import TooLarge
+from proofs.errors import NotCertified, TooLarge
 from proofs.functions.cell_bases import Element, coordinates, inner_product
 from proofs.functions.exponentials import refuse_many_lags
 from proofs.functions.factors import models, slack
@@ -28,6 +28,7 @@ from proofs.pair_laws.family import Family, Gauss, Rule, is_worth_a_grid
 from proofs.pair_laws.patches import MOST_PATCHES, TIED, Patch, interval
 
 _LARGEST_SPACE = 256
+_MOST_APPROXIMATED = 1 << 14
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,15 @@ class DigitFamily(Family):
                 from proofs.pair_laws.grid_kernels import grid_column
 
                 return grid_column(field, f, g, cells, indices, dyadic=True)
+        if (
+            isinstance(field, Balls)
+            and slack(field, f, g) is not None
+            and work > _MOST_APPROXIMATED
+        ):
+            raise NotCertified(
+                f"under this randomization, the factors {f} and {g} are certified for up to "
+                f"{_MOST_APPROXIMATED} pairs of points; use fewer, or sample it with `estimate`"
+            )
         refuse_many_lags(field, f, g, min(work, self.symbols**self.depth))
         recursion = field.remember((self, f, g, "recursion"), lambda: _Recursion(self, field, f, g))
         return recursion.column(indices, work)

@@ -13,7 +13,7 @@ from proofs.arithmetic.columns import Array, Column, Lookup
 from proofs.arithmetic.fields import Field, Scalar
 from proofs.arithmetic.sums import SummingField
 from proofs.errors import NotSeparable, TooLarge
-from proofs.functions.factors import ONE, model, models, slack
+from proofs.functions.factors import ONE, factor_integral, models, slack
 from proofs.functions.piecewise import Piecewise
 from proofs.pair_laws.patches import Patch
 
@@ -44,11 +44,15 @@ class Family(ABC):  # noqa: B024  # a subclass supplies `kernel` or overrides `_
         if isinstance(field, SummingField):
             return field.kernel(self, index, f, g)
         if f == ONE or g == ONE:  # both marginals are uniform
-            result = model(field, f * g).function.integral()
-        else:
-            a, b = models(field, f, g)
-            result = self.kernel(field, a.function, b.function, index)
-        return widened(field, f, g, result)
+            return field.remember(("integral", f * g), lambda: factor_integral(field, f * g))
+        if (closed := self.from_primitives(field, f, g, index)) is not None:
+            return closed
+        a, b = models(field, f, g)
+        return widened(field, f, g, self.kernel(field, a.function, b.function, index))
+
+    def from_primitives(self, field: Field, f: sp.Expr, g: sp.Expr, index: int) -> Scalar | None:
+        """The kernel, where antiderivatives give it without a model."""
+        return None
 
     def kernel(self, field: Field, f: Piecewise, g: Piecewise, index: int) -> Scalar:
         raise NotImplementedError

@@ -15,9 +15,9 @@ from proofs.arithmetic.columns import Array, Column, Lookup
 from proofs.arithmetic.fields import Balls, Field, Rationals, Scalar
 from proofs.arithmetic.order import ASCENDING, is_below, larger, smaller
 from proofs.arithmetic.sums import SummingField
-from proofs.errors import TooLarge
+from proofs.errors import NotCertified
 from proofs.functions.exponentials import refuse_many_lags
-from proofs.functions.factors import model, models
+from proofs.functions.factors import factor_integral, is_rational, model, models, primitive
 from proofs.functions.grids import fold
 from proofs.functions.piecewise import END, START, Piece, Piecewise
 from proofs.functions.splines import ball_spline, fastest_rate, rational_spline
@@ -43,6 +43,18 @@ class Translation(Family):
     def kernel(self, field: Field, f: Piecewise, g: Piecewise, index: int) -> Scalar:
         return (f * g.rotated(Fraction(index, self.denominator))).integral()
 
+    def from_primitives(self, field: Field, f: sp.Expr, g: sp.Expr, index: int) -> Scalar | None:
+        # The product could be real where a factor is not.
+        if index or not all(primitive(field, h) or is_rational(h) for h in (f, g)):
+            return None
+        if known := primitive(field, f * g):
+            return known.total
+        return (
+            factor_integral(field, f * g)
+            if isinstance(field, Balls) and is_rational(f * g)
+            else None
+        )
+
     def column(self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array, work: int) -> Column:
         """By the cheapest of three routes: a whole grid, value by value, or a function of d."""
         if isinstance(field, SummingField):
@@ -65,7 +77,7 @@ class Translation(Family):
             return grid_column(field, f, g, self.denominator, indices, dyadic=False)
         elif cost_by_value > _MOST_PIECES:
             approximated = g if f_model.error is None else f
-            raise TooLarge(
+            raise NotCertified(
                 f"under a shift, the factor {approximated} is certified on grids of up to "
                 f"{MOST_CELLS} cells; use fewer points, or sample it with `estimate`"
             )

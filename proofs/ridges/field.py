@@ -59,7 +59,7 @@ class Ridges(Refined):
             raise TooLarge("a Fourier series over this design would take too long")
         self.level = level
         self._work = 0
-        self._workshop = Workshop(_LEVELS[level][1], self._charge)
+        self._workshop = Workshop(_LEVELS[level][1], 1 << 11 + level, self._charge)
 
     def is_content(self, relative_error: float) -> bool:
         return relative_error <= _GOAL and self._work > _CHEAP

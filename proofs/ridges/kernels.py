@@ -51,9 +51,10 @@ class Rows(NamedTuple):
 class Workshop:
     """What the blocks of one refinement share: moments, spectra, and the count of the work."""
 
-    def __init__(self, orders: int, charge: Callable[[float], None]) -> None:
+    def __init__(self, orders: int, coarse_cells: int, charge: Callable[[float], None]) -> None:
         self.orders = orders
         """Of the polynomials that stand for a function in a cell of a shift."""
+        self.coarse_cells = coarse_cells
         self.charge = charge
         self._kept: dict[Hashable, Array] = {}
 
@@ -114,12 +115,21 @@ def _negated(base: int, depth: int) -> Array:
 class _Kernels(Column):
     table: Array
     codes: Array
+    shares: Array | None = None
+    """Of the next row of the table, for a lag that lies between two."""
 
     def __len__(self) -> int:
         return len(self.codes)
 
     def values(self) -> Array:
-        return np.asarray(self.table[self.codes])
+        return self.part(slice(None))
+
+    def part(self, pairs: slice) -> Array:
+        values = self.table.take(self.codes[pairs], axis=0)
+        if self.shares is not None:
+            following = self.table.take(self.codes[pairs] + 1, axis=0, mode="wrap")
+            values += (following - values) * self.shares[pairs, None]
+        return np.asarray(values)
 
 
 class Block(SummingField):
@@ -186,19 +196,20 @@ class Block(SummingField):
 
     def column(self, family: Any, f: sp.Expr, g: sp.Expr, indices: Array) -> Column:
         """Under a shift, one transform gives the kernel at all lags."""
-        if isinstance(family, Translation):
-            cells = family.denominator
-            base, depth = cells * -(-FEWEST_CELLS // cells), 1
-        elif isinstance(family, DigitTranslation):
-            cells = family.base**family.depth
-            base, depth = family.base, family.depth
-            while base**depth < FEWEST_CELLS:
-                depth += 1
+        if not isinstance(family, Translation | DigitTranslation):
+            return super().column(family, f, g, indices)
+        is_cyclic = isinstance(family, Translation)
+        lags = family.denominator if is_cyclic else family.base**family.depth
+        # A grid that is too fine gives way to one that grows from level to level.
+        least = FEWEST_CELLS if lags <= MOST_CELLS else self._workshop.coarse_cells
+        if is_cyclic:
+            base, depth = lags * -(-least // lags) if lags <= MOST_CELLS else least, 1
         else:
-            return super().column(family, f, g, indices)
-        if base**depth > MOST_CELLS:
-            return super().column(family, f, g, indices)
-        if base**depth * np.prod(self.shape) * 16 > _KEPT_BYTES:
+            base, depth = family.base, max(2, family.depth if lags <= MOST_CELLS else 0)
+            while base**depth < least:
+                depth += 1
+        cells = base**depth
+        if cells * np.prod(self.shape) * 16 > _KEPT_BYTES:
             raise TooLarge("the design's grid is too fine for it")
         key = (self._rows(f), self._rows(g), base, depth)
         tables: dict[Hashable, Array] = self.remember("tables", dict)
@@ -207,7 +218,12 @@ class Block(SummingField):
                 tables.clear()
             tables[key] = self._at_all_lags(f, g, base, depth)
             tables[key][0] = self.kernel(SAME, 0, f, g)
-        return _Kernels(tables[key], indices.astype(np.int64) * (base**depth // cells))
+        table = tables[key].reshape(cells, -1)
+        if cells % lags == 0:
+            return _Kernels(table, indices.astype(np.int64) * (cells // lags))
+        places, shares = np.divmod(indices.astype(float) * (cells / lags), 1)
+        codes = places.astype(np.int64) % cells
+        return _Kernels(table, codes, shares if is_cyclic else None)
 
     def _at_all_lags(self, f: sp.Expr, g: sp.Expr, base: int, depth: int) -> Array:
         cells = base**depth
@@ -230,19 +246,16 @@ class Block(SummingField):
             for start in range(first, min(first + 16 * step, len(counts)), step):
                 own = slice(start, start + step)
                 product = np.ones((len(counts[own]), size), dtype=complex)
-                for table, codes in tables:
-                    product *= table.take(codes[own], axis=0)
+                for table in tables:
+                    product *= table.part(own)
                 total += (product * counts[own, None]).sum(axis=0)
             return total
 
         parts = in_threads(partial(part, first) for first in range(0, len(counts), 16 * step))
         return cast(Scalar, np.sum(list(parts), axis=0).reshape(self.shape))
 
-    def _table(self, column: Any) -> tuple[Array, Array]:
+    def _table(self, column: Any) -> _Kernels:
         if isinstance(column, _Kernels):
-            table = column.table
-        else:
-            table = np.array([np.broadcast_to(x, self.shape) for x in column.table.entries[:, 0]])
-        return np.broadcast_to(table, (len(table), *self.shape)).reshape(
-            len(table), -1
-        ), column.codes
+            return column
+        rows = [np.broadcast_to(x, self.shape).ravel() for x in column.table.entries[:, 0]]
+        return _Kernels(np.array(rows), column.codes)

@@ -108,7 +108,7 @@ def _fit(density: Density, values: Array, frequency: float, terms: int) -> tuple
 @lru_cache(maxsize=16)
 def series_of(ridge: Ridge, terms: int, power: int) -> Series:
     """With the period that leaves the least. The profile's ``power`` must be integrable."""
-    density = density_of(ridge.summands, min(1 << 18, terms << 11))
+    density = density_of(ridge.summands, min(1 << 18, terms << 11) if power == 2 else 1 << 18)
     values = values_of(ridge.profile, density.places, T).astype(float)
     _require_spread(density, values, power)
     centre = density.masses @ values

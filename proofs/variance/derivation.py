@@ -10,7 +10,7 @@ import sympy as sp
 from proofs.arithmetic.fields import ClosedForms, Field, Scalar, to_expression
 from proofs.arithmetic.values import Value, derive, derive_formula
 from proofs.designs.design import Design
-from proofs.errors import NotSeparable, OutOfField, Refusal
+from proofs.errors import NotCertified, NotSeparable, OutOfField, Refusal
 from proofs.ridges.field import Ridges
 from proofs.ridges.structure import NoRidge
 from proofs.variance.quadrature import Quadrature
@@ -29,6 +29,11 @@ def answer(question: Question, design: Design, digits: int) -> list[Value]:
         return derive(lambda field: question(field, design), digits, cancelled)
     except NotSeparable as obstacle:
         return _estimated(question, design, str(obstacle))
+    except NotCertified as limit:
+        try:
+            return estimate(lambda field: question(field, design), Ridges())
+        except NotSeparable:
+            raise limit from None
 
 
 def _estimated(question: Question, design: Design, reason: str) -> list[Value]:

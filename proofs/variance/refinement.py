@@ -79,7 +79,7 @@ def estimate(derivation: Callable[[Field], Sequence[Scalar]], field: Refined) ->
             open_errors = [
                 error / abs(value) if value else 1
                 for error, value, rounding in zip(errors, history[-1], roundings)
-                if error > 3 * rounding or rounding * 10**9 > abs(value) > 10 * error
+                if error > 3 * rounding
             ]
             if not open_errors or field.is_content(float(max(open_errors))):
                 break

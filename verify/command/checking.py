@@ -33,7 +33,8 @@ def run(
     output.check_plot(plot_path)
     if plot_path and not integrands:
         raise InputError("--plot draws variance against n, so it needs an integrand; add -f")
-    reports = [check(design, integrands, **options) for design in designs]
+    with output.deriving():
+        reports = [check(design, integrands, **options) for design in designs]
     output.tell(*(note for report in reports for note in report.notes))
     if not as_json:
         output.show(checks(reports))

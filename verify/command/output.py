@@ -12,6 +12,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
+from proofs.progress import reporting_to
 from verify.command.writing import check_writable, is_same_file, write_atomically
 from verify.errors import InputError
 from verify.rendering.blocks import Block
@@ -82,6 +83,13 @@ def progress(what: str) -> Iterator[Callable[[int, int], None]]:
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+@contextmanager
+def deriving() -> Iterator[None]:
+    """Show the progress of each long step of a derivation."""
+    with progress("parts of this step") as update, reporting_to(update):
+        yield
 
 
 def check_plot(path: Path | None) -> None:

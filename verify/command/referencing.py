@@ -38,7 +38,8 @@ def run(
             raise InputError("a picture needs numbers; remove --plot, or give the symbols values")
         if len(designs) > 1 and asked is not moments.variance:
             raise InputError(f"--plot draws {asked.name} for one design, and variance for several")
-    results = [reference(asked.name, design, integrands, **options) for design in designs]
+    with output.deriving():
+        results = [reference(asked.name, design, integrands, **options) for design in designs]
     output.tell(*(note for result in results for note in result.notes))
     if not as_json:
         output.show(block for result in results for block in references.reference(result))

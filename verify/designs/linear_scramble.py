@@ -7,7 +7,7 @@ from numerics.diagnostics.invariants import SHARED_LEADING_DIGITS, Invariant, Li
 from numerics.samplers.linear_scramble import LinearScramble as LinearScrambleSampler
 from numerics.samplers.sampler import DigitalRandomization as DigitalSampler
 from proofs.designs.design import Design as Laws
-from proofs.designs.scramble import Scramble as ScrambleLaws
+from proofs.designs.scramble import LinearScramble as ScrambleLaws
 from verify.designs.design import Design, DesignLike, design_argument
 from verify.designs.randomization import DigitalRandomization
 from verify.designs.registry import constructor

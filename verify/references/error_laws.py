@@ -18,9 +18,10 @@ from proofs.arithmetic.propagation import combined
 from proofs.arithmetic.values import Value
 from proofs.designs.design import Design as Laws
 from proofs.error_laws.coverage import exact_coverage
+from proofs.error_laws.cumulants import error_moments
 from proofs.error_laws.distribution import error_law
 from proofs.error_laws.law import Law
-from proofs.error_laws.shifted import NoKnownLaw, error_moments
+from proofs.error_laws.shifted import NoKnownLaw
 from proofs.errors import NoExactLaws, NotSeparable, TooLarge
 from proofs.variance.covariance import covariance
 from verify import limits
@@ -105,6 +106,14 @@ def _unresolved(subject: str, rounding: float) -> str:
     return f"{subject} too near 0 for doubles, which resolve an error here to {rounding:.1e}."
 
 
+def _warn_of_heavy_tails(request: Request) -> None:
+    if request.design.heavy_tails:
+        request.remarks.append(
+            "This design can have rare large errors. A sample then misjudges the higher moments, "
+            "by far more than their standard errors."
+        )
+
+
 def _sampled_moment(request: Request, errors: Errors, order: int) -> Number:
     spread = float(np.ptp(errors.values)) + errors.rounding
     if spread and not -290 < order * log10(spread) < 290:
@@ -132,6 +141,7 @@ def moment(request: Request) -> Answer:
             raise
         request.remarks.append(f"The moment is not derived here: {reason}.")
     errors = errors_of(request)
+    _warn_of_heavy_tails(request)
     return _sampled_moment(request, errors, order), {"samples": len(errors.values)}
 
 
@@ -158,6 +168,7 @@ def shape(request: Request, errors: Callable[[], Errors]) -> dict[str, Any]:
             if sample.rounding:
                 request.remarks.append(_unresolved("The errors' spread is", sample.rounding))
             return {"variance": variance, "skewness": None, "kurtosis": None}
+        _warn_of_heavy_tails(request)
         shapes = [sampled(*empirical.standardized_moment(sample.values, k)) for k in (3, 4)]
         return {"variance": variance, "skewness": shapes[0], "kurtosis": shapes[1]}
     midpoint, doubt = second.interval(digits)

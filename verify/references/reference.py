@@ -185,6 +185,11 @@ def reference(
             f"The value is within {value.error} of 0, and none of its digits was found; it may "
             "or may not be 0. More digits look further."
         )
+    if isinstance(value, Number) and value.grade == "estimated":
+        request.remarks.append(
+            "No exact or certified value is within reach here. This one is computed in floats, "
+            "and its error is judged from how it changes as the method is refined."
+        )
     # With what SymPy's symbols assume, so that a saved answer can be computed again from text.
     declarations = [*sorted(declared.symbols), *details.get("range", ())]
     return Reference(
