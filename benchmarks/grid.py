@@ -39,7 +39,7 @@ class Grid(NamedTuple):
 GRIDS = (
     Grid("separable, 2^20 x 10", SEPARABLE, 20, 10, 10),
     Grid("separable, 2^10 x 10", SEPARABLE, 10, 10, 10),
-    Grid("ridges, 2^14 x 32", RIDGES, 14, 32, 2),
+    Grid("ridges, 2^14 x 32", RIDGES, 14, 32, 4),
 )
 
 
@@ -62,7 +62,9 @@ def cell(design: verify.Design, name: str, digits: int, unit: float) -> tuple[fl
     shown = f"{cost:,.0f}" if cost >= 10 else f"{cost:.2g}"
     if value.grade == "estimated":
         return cost, f"{shown} ({float(value.error or 0) / float(value):.1%})"
-    if value.grade == "certified" and float(value.error or 0) > float(value) / 10 ** (digits - 1):
+    if value.grade == "certified" and 0 < float(value) < float(value.error or 0) * 10 ** (
+        digits - 1
+    ):
         return cost, f"{shown} (too few digits)"
     return cost, shown
 

@@ -73,36 +73,40 @@ def _flip(level_key: uint64, prefix: int | uint64) -> uint64:
 @compiled
 def nested_flips(out: Array, keys: Array, cells: Array, depth: int, tail_step: int) -> None:
     """Owen's scramble in base 2. The top of the tree, which points share, is tabulated."""
-    top = min(depth, int(np.log2(len(cells))))
-    table, spare = np.zeros(1 << top, np.uint64), np.zeros(1 << top, np.uint64)
-    scrambled = np.empty(len(cells), np.uint64)
+    top = min(depth, int(np.log2(len(cells))), 24)
+    table = np.zeros(1 << top, np.uint32)
+    scrambled = np.empty(_TILE, np.uint64)
     for r in range(len(keys)):
         table[0] = 0
         for level in range(top):
-            key = word_at(keys[r], level)
-            for prefix in range(1 << level):
-                spare[prefix] = table[prefix] << uint64(1) | _flip(key, prefix)
-            for prefix in range(1 << level):
-                table[2 * prefix], table[2 * prefix + 1] = spare[prefix], spare[prefix] ^ uint64(1)
-        for i in range(len(cells)):
-            scrambled[i] = table[
-                cells[i] >> uint64(1) >> uint64(depth - top - 1) if depth > top else cells[i]
-            ]
-        for level in range(top, depth):
-            key, lower = word_at(keys[r], level), uint64(depth - level - 1)
-            for i in range(len(cells)):
-                head = cells[i] >> lower
-                scrambled[i] = scrambled[i] << uint64(1) | (head & uint64(1)) ^ _flip(
-                    key, head >> uint64(1)
-                )
-        key, row, up, down = (
-            word_at(keys[r], tail_step),
-            out[r],
-            uint64(64 - depth),
-            uint64(depth - 1),
-        )
-        for i in range(len(cells)):
-            row[i] = unit(scrambled[i] << up | word_at(key, cells[i]) >> uint64(1) >> down)
+            _grow(table, scrambled, word_at(keys[r], level), 1 << level)
+        for start in range(0, len(cells), _TILE):
+            own, row = cells[start : start + _TILE], out[r, start : start + _TILE]
+            below = uint64(depth - top)
+            for i in range(len(own)):
+                scrambled[i] = table[own[i] >> below if below < 64 else uint64(0)]
+            for level in range(top, depth):
+                key, lower = word_at(keys[r], level), uint64(depth - level - 1)
+                for i in range(len(own)):
+                    head = own[i] >> lower
+                    digit = (head & uint64(1)) ^ _flip(key, head >> uint64(1))
+                    scrambled[i] = scrambled[i] << uint64(1) | digit
+            key = word_at(keys[r], tail_step)
+            up, down = uint64(64 - depth), uint64(depth - 1)
+            for i in range(len(own)):
+                row[i] = unit(scrambled[i] << up | word_at(key, own[i]) >> uint64(1) >> down)
+
+
+@compiled
+def _grow(table: Array, spare: Array, key: uint64, size: int) -> None:
+    """From the images of ``size`` prefixes to those of their children, in place from the end."""
+    for start in range((size - 1) // _TILE * _TILE, -1, -_TILE):
+        parents, children = table[start : min(start + _TILE, size)], table[2 * start :]
+        for i in range(len(parents)):
+            spare[i] = uint64(parents[i]) << uint64(1) | _flip(key, start + i)
+        for i in range(len(parents)):
+            children[2 * i] = spare[i]
+            children[2 * i + 1] = spare[i] ^ uint64(1)
 
 
 @compiled

@@ -72,8 +72,10 @@ class Randomization(Sampler):
         ]
 
     def fill(self, out: Array, keys: Array, rows: range) -> None:
+        # The last rows of a large replicate may be few, but by then the loops are loaded.
+        compiled = out.size >= COMPILED_FROM or rows.start * self.s >= COMPILED_FROM
         for j, column_keys in enumerate(words(keys, np.arange(self.s)[:, None])):
-            self.fill_column(out[j], column_keys, j, rows, out.size >= COMPILED_FROM)
+            self.fill_column(out[j], column_keys, j, rows, compiled)
 
 
 class DigitalRandomization(Randomization):

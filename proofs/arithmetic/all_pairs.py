@@ -106,9 +106,16 @@ def gap_sum(kernels: Sequence[GapKernel], *, cyclic: bool, budget: int = BUDGET)
             _within_budget(by_sweeps, n, budget)
             return _Sweeps(kernels).total()
     _within_budget(comb(n, 2) * steps, n, budget)
-    loop = partial(double_words.sum_over_gaps, *_arrays(kernels), cyclic)
-    total = _total(_strips(loop, n))
+    total = _total(_strips(partial(_by_pairs, _arrays(kernels), cyclic), n))
     return Enclosure(Fraction(total, 1 << UNIT), comb(n, 2) * _error_of_a_pair(kernels))
+
+
+def _by_pairs(arrays: tuple[Array, ...], cyclic: bool, first: int, last: int) -> Array:
+    x, own, polynomials, breaks = arrays
+    _, pieces, powers, _ = polynomials.shape
+    if pieces == 1 and powers in (2, 3) and not cyclic:
+        return double_words.sum_over_quadratics(x, own, polynomials, first, last)
+    return double_words.sum_over_gaps(x, own, polynomials, breaks, cyclic, first, last)
 
 
 def _error_of_a_pair(kernels: Sequence[GapKernel]) -> Fraction:
@@ -161,7 +168,7 @@ def _features(kernel: GapKernel) -> _Features:
     # The highest power of u has a constant beside it, and so has own(x): they make one feature.
     lower = [[Fraction(m == r) for m in range(degree + 1)] for r in range(degree + 1)]
     lower[-1], in_v[-1] = [c * in_v[-1][0] for c in lower[-1]], lower[0]
-    t = of_ratios(2 * kernel.numerators.astype(object) - kernel.denominator, kernel.denominator)
+    t = 2 * of_ratios(kernel.numerators, kernel.denominator) - [[1], [0]]
     sides = []
     bits = 0
     for polynomials, with_own in ((lower, -1), (in_v, 0)):
@@ -227,8 +234,7 @@ class _Sweeps:
     def _directly(self, points: Array, arrays: tuple[Array, ...]) -> int:
         x, own, polynomials, breaks = arrays
         x, own = (np.ascontiguousarray(each[..., points]) for each in (x, own))
-        found = double_words.sum_over_gaps(x, own, polynomials, breaks, False, 0, len(points))
-        return in_units(found)
+        return in_units(_by_pairs((x, own, polynomials, breaks), False, 0, len(points)))
 
     def _sweeps(
         self, points: Array, lower: Array, upper: Array

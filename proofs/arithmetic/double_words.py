@@ -8,6 +8,7 @@ Import this module late: Numba is slow to load.
 """
 
 from collections.abc import Callable, Sequence
+from math import copysign
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ UNIT = 80
 """A step is off by less than 2^-UNIT, and totals count in that unit."""
 
 _ROUNDER = 1.5 * 2.0 ** (52 - GRID)
-_TILE = 248
+_TILE = 504
 
 
 def _define_fma(typing_context: object, a: object, b: object, c: object) -> tuple[object, object]:
@@ -59,6 +60,12 @@ _leading_zeros: Callable[[uint64], uint64] = intrinsic(_define_leading_zeros)
 
 def of_ratios(numerators: Array, denominator: int) -> Array:
     """With the high and the low word as a first axis."""
+    if numerators.dtype != object and denominator.bit_count() == 1 and denominator < 1 << 63:
+        # Over a power of two, 53 bits and the rest are two exact doubles.
+        words = numerators.astype(np.int64)
+        upper, lower = ((part / float(denominator)) for part in (words & -1024, words & 1023))
+        rounded = (upper + lower + _ROUNDER) - _ROUNDER
+        return np.array([rounded, (upper - rounded) + lower])
     scaled = (numerators.astype(object) << 2 * GRID) // denominator
     high = (scaled + (1 << GRID - 1)) >> GRID
     low = scaled - (high << GRID)
@@ -149,6 +156,39 @@ def sum_over_gaps(
                 for k in range(count):
                     high = value[k] + (own[j, 0, uint64(start + k)] + mine)
                     low = value_low[k] + (own[j, 1, uint64(start + k)] + mine_low)
+                    product[k], product_low[k] = times(product[k], product_low[k], high, low)
+            _add_up(total, product, product_low, count)
+    return total
+
+
+@compiled
+def sum_over_quadratics(x: Array, own: Array, polynomials: Array, first: int, last: int) -> Array:
+    """``sum_over_gaps`` for one piece of degree up to 2 in |x[k] - x[i]|, in one pass."""
+    n = x.shape[2]
+    is_linear = polynomials.shape[2] == 2
+    total = np.zeros(3, np.int64)
+    product, product_low = np.empty(_TILE), np.empty(_TILE)
+    for tile in range(first, n, _TILE):
+        for i in range(first, last):
+            start = max(tile, i + 1)
+            count = min(tile + _TILE, n) - start
+            for k in range(count):
+                product[k], product_low[k] = 1.0, 0.0
+            for j in range(len(x)):
+                here, here_low = x[j, 0, i], x[j, 1, i]
+                a, a_low = polynomials[j, 0, -1, 0], polynomials[j, 0, -1, 1]
+                b, b_low = polynomials[j, 0, 1, 0], polynomials[j, 0, 1, 1]
+                c = polynomials[j, 0, 0, 0] + own[j, 0, i]
+                c_low = polynomials[j, 0, 0, 1] + own[j, 1, i]
+                for k in range(count):
+                    at = uint64(start + k)
+                    d, d_low = x[j, 0, at] - here, x[j, 1, at] - here_low
+                    way = copysign(2.0, d + d_low)
+                    t, t_low = _fma(way, d, -1.0), way * d_low
+                    high, low = times(a, a_low, t, t_low)
+                    if not is_linear:
+                        high, low = times(high + b, low + b_low, t, t_low)
+                    high, low = high + c + own[j, 0, at], low + c_low + own[j, 1, at]
                     product[k], product_low[k] = times(product[k], product_low[k], high, low)
             _add_up(total, product, product_low, count)
     return total

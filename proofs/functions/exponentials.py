@@ -13,8 +13,9 @@ from proofs.functions.waves import ZERO
 _MOST_EXPONENTIALS = 200
 """Each takes some five operations to write, and a form of more than 1,000 is of no use."""
 
-_MOST_ROOTS_OF_UNITY = 600
-"""Their sums may still collapse."""
+_MOST_ROOTS_OF_UNITY = 300
+_MOST_SUMS_OF_EXPONENTS = 600
+"""These two are higher, since such sums may still collapse."""
 
 
 def _rates(field: Field, f: sp.Expr) -> set[sp.Expr]:
@@ -53,5 +54,5 @@ def refuse_long_products(field: Field, factors: Iterable[sp.Expr]) -> None:
         sums = (a + b for a in exponents for b in own)
         turns = ((z.real, z.imag % cmath.tau) for z in sums)
         exponents = {complex(round(x, 9), round(y, 9)) for x, y in turns}
-        if len(exponents) > _MOST_ROOTS_OF_UNITY:
+        if len(exponents) > _MOST_SUMS_OF_EXPONENTS:
             raise OutOfField
