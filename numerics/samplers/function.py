@@ -32,8 +32,8 @@ def as_points(result: object, n: int, s: int) -> Array:
     raise RunError(f"returned shape {points.shape}{hint}")
 
 
-def points_from(function: Draw, n: int, s: int, seed: int | np.random.Generator) -> Array:
-    """One replicate, which is checked to lie in the closed cube."""
+def points_from(function: Draw, n: int, s: int, seed: Any) -> Array:
+    """One replicate, which is checked to lie in the closed cube. The seed may be a generator."""
     call = f"the sampler, called with (n, s, seed) = ({n}, {s}, {seed}),"
     try:
         result = function(n, s, seed)

@@ -22,6 +22,7 @@ from proofs.progress import report
 BUDGET = 1 << 41
 """Steps of Horner's rule, of which a core takes some three billion a second."""
 
+_STEPS_OF_A_FEATURE = 300
 _STRIP = 128
 _FEWEST_SWEPT = 1 << 14
 """A sweep loses some digits, so it is kept for sets that need it."""
@@ -102,7 +103,7 @@ def gap_sum(kernels: Sequence[GapKernel], *, cyclic: bool, budget: int = BUDGET)
     if can_sweep and all(len(kernel.pieces) == 1 for kernel in kernels):
         levels = max(1, (n // _BLOCK).bit_length()) if len(kernels) == 3 else 1
         features = prod(max(2, kernel.powers) for kernel in kernels)
-        if (by_sweeps := n * levels * (4000 + 300 * features)) < comb(n, 2) * steps:
+        if (by_sweeps := n * levels * (13 + features) * _STEPS_OF_A_FEATURE) < comb(n, 2) * steps:
             _within_budget(by_sweeps, n, budget)
             return _Sweeps(kernels).total()
     _within_budget(comb(n, 2) * steps, n, budget)
@@ -260,5 +261,8 @@ class _Sweeps:
         ranks = np.searchsorted(np.sort(keys[inserts]), keys)
         outer = np.where(lower[:, None, None], third.lower[points], third.upper[points])
         inserted, queried = (second.lower, second.upper) if rising else (second.upper, second.lower)
-        features = (each[points] for each in (first.lower, first.upper, inserted, queried))
-        return in_units(double_words.sweep(outer, *features, ranks, inserts, queries)) << self.bits
+        earlier, later = first.lower[points], first.upper[points]
+        total = double_words.sweep(
+            outer, earlier, later, inserted[points], queried[points], ranks, inserts, queries
+        )
+        return in_units(total) << self.bits

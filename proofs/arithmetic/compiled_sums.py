@@ -96,7 +96,8 @@ def _factor(column: Column, bits: int | None) -> _Factor:
         return table.denominator if bits is None else 1
 
     if isinstance(column, Tabulated):
-        return _Factor(lambda: column.entries)
+        tabulated = column.entries
+        return _Factor(lambda: tabulated)
     if isinstance(column, Words):
         return _Factor(partial(fixed_point.of_words, column.words[None, None], 0, 0))
     if isinstance(column, Inner):

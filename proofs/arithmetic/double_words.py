@@ -80,8 +80,8 @@ def in_units(total: Array) -> int:
 @inlined
 def _add_up(total: Array, high: Array, low: Array, count: int) -> None:
     """``total`` is three integers, in the units 2^-20, 2^-44 and 2^-80."""
-    units = 0
-    rest = 0
+    units = np.int64(0)
+    rest = np.int64(0)
     for k in range(count):
         units += np.int64(high[k] * 2.0**GRID)
         rest += np.int64(low[k] * 2.0**UNIT)

@@ -81,6 +81,11 @@ def as_acb(value: Scalar) -> acb:
     return acb(cast(acb, value))
 
 
+def as_acb_poly(polynomial: Polynomial) -> acb_poly:
+    """A polynomial over ``Balls``, under its own type."""
+    return cast(acb_poly, polynomial)
+
+
 def padded_coefficients(field: Field, polynomial: Polynomial, count: int) -> list[Scalar]:
     """The coefficients from the constant up, with zeros added to make at least ``count``."""
     coefficients = list(polynomial.coeffs())

@@ -202,17 +202,17 @@ def carried(words: Array, length: int) -> Array:
 @compiled
 def peak(limbs: Array) -> int:
     """The largest size of the number that the two highest limbs make, in any plane."""
-    largest = 0
+    largest = int64(0)
     for plane in limbs:
         high = plane[-1]
         if len(plane) == 1:
             for i in range(len(high)):
-                largest = max(largest, abs(int64(high[i])))
+                largest = np.maximum(largest, abs(int64(high[i])))
         else:
             low = plane[-2]
             for i in range(len(high)):
-                largest = max(largest, abs((int64(high[i]) << BITS) + int64(low[i])))
-    return largest
+                largest = np.maximum(largest, abs((int64(high[i]) << BITS) + int64(low[i])))
+    return int(largest)
 
 
 @compiled

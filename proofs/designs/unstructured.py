@@ -56,7 +56,7 @@ def _mean(
     """From the sums over i < k of the scaled kernels, each off by up to its share of ``loss``."""
     field.is_final = True
     scale = prod(_scale(field, f[j], g[j]) for j in f)
-    midpoint = sum(each.midpoint for each in sums) * 2 / len(sums)
+    midpoint = sum(each.midpoint for each in sums) * Fraction(2, len(sums))
     radius = field.scalar(sum(each.radius for each in sums) * 2) + loss.expm1() * n * n
     apart = field.scalar(midpoint) + arb(0, radius.abs_upper())
     same = prod((as_acb(SAME.value(field, f[j], g[j])) for j in f), start=acb(n))

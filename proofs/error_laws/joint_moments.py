@@ -24,7 +24,7 @@ def tree_of(cells: Sequence[int], chain: Chain, depth: int) -> tuple[list[list[N
     distinct, counts = np.unique(np.array(cells, dtype=object), return_counts=True)
     sizes = sorted(set(counts.tolist()))
     numbers = {cell: sizes.index(count) for cell, count in zip(distinct.tolist(), counts.tolist())}
-    levels = []
+    levels: list[list[Node]] = []
     for _ in range(depth):
         children = defaultdict(list)
         for cell, number in numbers.items():
@@ -47,7 +47,8 @@ class _Series:
         self.chain = chain
         powers = chain.powers.reshape(chain.k, -1)
         self.width = int(powers.max()) + 1
-        self.places = sum(row * (2 * self.width - 1) ** i for i, row in enumerate(powers)).tolist()
+        strides = (2 * self.width - 1) ** np.arange(chain.k)
+        self.places = (strides @ powers).tolist()
         self.orders = powers.sum(axis=0).tolist()
         self.factorials = np.prod(np.vectorize(factorial, otypes=[object])(powers), axis=0)
         self.cost = 20 + len(self.places)

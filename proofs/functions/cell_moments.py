@@ -17,7 +17,7 @@ from flint import acb, acb_mat, acb_poly, arb, fmpq, fmpq_poly
 from proofs.arithmetic import fixed_point
 from proofs.arithmetic.columns import objects
 from proofs.arithmetic.compiled_sums import spline_at
-from proofs.arithmetic.fields import Balls, as_acb, padded_coefficients
+from proofs.arithmetic.fields import Balls, as_acb, as_acb_poly
 from proofs.arithmetic.fixed_point import Fixed
 from proofs.arithmetic.limbs import BITS
 from proofs.functions.piecewise import Piece, Piecewise
@@ -35,7 +35,7 @@ class _Run(NamedTuple):
 
 
 def _polynomial(wave: Wave) -> acb_poly:
-    return acb_poly(wave.parts[ZERO].coeffs()) if wave.parts else acb_poly([])
+    return as_acb_poly(wave.parts[ZERO]) if wave.parts else acb_poly([])
 
 
 def _legendre_moment(power: int, order: int) -> arb:
@@ -118,7 +118,8 @@ class CellMoments:
         return rows
 
     def _coefficients(self, wave: Wave) -> list[acb]:
-        return [as_acb(c) for c in padded_coefficients(self.field, _polynomial(wave), self.orders)]
+        coefficients = _polynomial(wave).coeffs()
+        return coefficients + [acb(0)] * (self.orders - len(coefficients))
 
     def _power_moments(self, cell: Piecewise, hilbert: acb_mat) -> list[acb]:
         """The integrals of t^k times the function, by their exponential generating function."""
@@ -207,7 +208,7 @@ class CellMoments:
             width = max(1, term.length())
             rows = []
             for power in range(self.orders):
-                rows.append(padded_coefficients(self.field, term, width))
+                rows.append([term[k] for k in range(width)])
                 term = term.derivative() * (step / (power + 1))
             matrices.append(acb_mat(rows))
         return matrices

@@ -10,7 +10,7 @@ from flint import acb, acb_poly, arb
 
 from proofs.arithmetic.balls import Exact
 from proofs.arithmetic.columns import Array, Spline, Table
-from proofs.arithmetic.fields import Balls, Field, as_acb, padded_coefficients
+from proofs.arithmetic.fields import Balls, Field, as_acb, as_acb_poly, padded_coefficients
 from proofs.functions.piecewise import Piecewise
 from proofs.functions.waves import ZERO, Wave
 
@@ -95,7 +95,7 @@ def taylor_polynomial(field: Balls, wave: Wave) -> acb_poly:
     """A polynomial that encloses the wave between -1 and 1."""
     total = acb_poly([])
     for rate, part in wave.parts.items():
-        polynomial = acb_poly(part.coeffs())
+        polynomial = as_acb_poly(part)
         if rate is ZERO:
             total += polynomial
             continue

@@ -1,6 +1,6 @@
 """Laws under which u and v are independent given their cells: strata, and nested scrambles."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -64,7 +64,7 @@ class Cells(Family):
 def _cell_masses(field: Field, f: sp.Expr, n: int) -> list[Scalar] | None:
     if not (known := primitive(field, f)) and not is_rational(f):
         return None
-    integral_to = known or model(field, f).function.integral_to
+    integral_to: Callable[[Fraction], Scalar] = known or model(field, f).function.integral_to
     return [b - a for a, b in pairwise(integral_to(Fraction(k, n)) for k in range(n + 1))]
 
 

@@ -75,7 +75,7 @@ class _Level(NamedTuple):
 
 
 def _next_level(basis: Sequence[Sequence[Piece]], bases: tuple[int, int]) -> _Level:
-    digits = list(product(*map(range, bases)))
+    digits = list(product(range(bases[0]), range(bases[1])))
     widths = fmpq(1, bases[0]), fmpq(1, bases[1])
     images = [zoomed(f, (a * widths[0], b * widths[1]), widths) for a, b in digits for f in basis]
     # A function has one form as a sum of cones, so those are coordinates.
@@ -83,8 +83,9 @@ def _next_level(basis: Sequence[Sequence[Piece]], bases: tuple[int, int]) -> _Le
         {(cone, tuple(powers)): c for cone, p in Cones.of(image).terms for powers, c in p.terms()}
         for image in images
     ]
-    keys = dict.fromkeys(key for vector in vectors for key in vector) or {None: None}
-    reduced, rank = fmpq_mat([[vector.get(key, 0) for vector in vectors] for key in keys]).rref()
+    keys = dict.fromkeys(key for vector in vectors for key in vector)
+    matrix = [[vector.get(key, _NONE) for vector in vectors] for key in keys]
+    reduced, rank = fmpq_mat(matrix or [[_NONE] * len(vectors)]).rref()
     if rank > _LARGEST_SPACE:
         raise NotPolygonal("its edges cut the digits' cells in too many ways")
     rows = reduced.tolist()[: max(rank, 1)]
@@ -131,7 +132,7 @@ class DigitRecursion:
         if (level, symbols) not in self._steps:
             b, c = (family.base for family in self.families)
             moves = list(product(*(x.differences(k) for x, k in zip(self.families, symbols))))
-            steps = []
+            steps: list[tuple[fmpq_mat, ...]] = []
             for (i, j), f_zoom in self._f[level].zooms.items():
                 first, *rest = (self._g[level].zooms[(i + d) % b, (j + e) % c] for d, e in moves)
                 g_zoom = sum(rest, first) * fmpq(1, b * c * len(moves))

@@ -10,7 +10,7 @@ import sympy as sp
 from flint import fmpq
 
 from proofs.arithmetic.balls import to_rational
-from proofs.arithmetic.fields import Field, Formulas, Rationals, Scalar
+from proofs.arithmetic.fields import Field, Formulas, Rationals, Scalar, as_fmpq
 from proofs.designs.design import Design
 from proofs.designs.mixtures import Law, mixture_of
 from proofs.errors import OutOfField, TooLarge
@@ -102,7 +102,7 @@ def _moment(
 ) -> Scalar:
     axes = axes or _plane(f, g)
     # Rational weights are far quicker, and only a letter in the size needs others.
-    own = field if isinstance(field, Formulas) else Rationals()
+    own: Field = field if isinstance(field, Formulas) else Rationals()
     try:
         mixture = mixture_of(design, axes, diagonal=diagonal, symmetric=f == g, weights=own)
     except (OutOfField, TooLarge):
@@ -116,7 +116,7 @@ def _moment(
         right = left if (f, maps[:2]) == (g, maps[2:]) else _pieces(g, axes, maps[2:])
         if left and right:
             total += _mixed(own, left, right, weighted)
-    return total if own is field else field.scalar(fmpq(total))
+    return total if own is field else field.scalar(as_fmpq(total))
 
 
 def _mixed(field: Field, f: list[Piece], g: list[Piece], mixture: Weighted) -> Scalar:
@@ -227,8 +227,8 @@ def _by_patches(
         report(done, len(mixture))
         for (p, across), (q, up) in product(first, second):
             if (across, up) not in known:
-                sides = [f_on(across.u, up.u), g_on(across.v, up.v)]
-                known[across, up] = _within_cells(field, *sides, [across.cells, up.cells])
+                left, right = f_on(across.u, up.u), g_on(across.v, up.v)
+                known[across, up] = _within_cells(field, left, right, [across.cells, up.cells])
             yield weight * field.scalar(p * q) * known[across, up]
 
 

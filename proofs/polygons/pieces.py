@@ -36,9 +36,9 @@ class Piece(NamedTuple):
     polynomial: fmpq_mpoly
 
 
-def composed(polynomial: fmpq_mpoly, first: object, second: object) -> fmpq_mpoly:
+def composed(polynomial: fmpq_mpoly, first: fmpq_mpoly, second: fmpq_mpoly) -> fmpq_mpoly:
     """With these in place of x and y."""
-    return polynomial.compose(ZERO + first, ZERO + second, u, v, h)
+    return polynomial.compose(first, second, u, v, h)
 
 
 def value_at(polynomial: fmpq_mpoly, point: Point) -> fmpq:
@@ -87,7 +87,7 @@ def zoomed(pieces: Sequence[Piece], origin: Point, widths: Point) -> list[Piece]
 def pieces_of(f: sp.Expr, symbols: Sequence[sp.Symbol]) -> list[Piece]:
     """Those on which f is not 0. What f is on a line between two pieces is not kept."""
     found = _split(f, SQUARE, dict(zip(symbols, (x, y))))
-    return [piece for piece in found if piece.polynomial != 0]
+    return [piece for piece in found if not piece.polynomial.is_zero()]
 
 
 def _signs(polygon: Polygon, polynomial: fmpq_mpoly) -> list[tuple[Polygon, int]]:
@@ -168,11 +168,23 @@ def _floor(polygon: Polygon, argument: fmpq_mpoly) -> list[Piece]:
     return [strip for strip in strips if strip.polygon]
 
 
+def _sum(polygon: Polygon, *args: fmpq_mpoly) -> list[Piece]:
+    return [Piece(polygon, sum(args, ZERO))]
+
+
+def _product(polygon: Polygon, *args: fmpq_mpoly) -> list[Piece]:
+    return [Piece(polygon, prod(args, start=ZERO + 1))]
+
+
+def _size(polygon: Polygon, argument: fmpq_mpoly) -> list[Piece]:
+    return _largest(polygon, argument, -argument)
+
+
 _RULES: dict[type, Callable[..., list[Piece]]] = {
-    sp.Add: lambda polygon, *args: [Piece(polygon, sum(args, ZERO))],
-    sp.Mul: lambda polygon, *args: [Piece(polygon, prod(args))],
+    sp.Add: _sum,
+    sp.Mul: _product,
     sp.Pow: _power,
-    sp.Abs: lambda polygon, argument: _largest(polygon, argument, -argument),
+    sp.Abs: _size,
     sp.Heaviside: _step,
     sp.Max: _largest,
     sp.Min: _least,

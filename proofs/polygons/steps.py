@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import total_ordering
 from typing import TypeAlias
 
+import sympy as sp
 from flint import fmpq, fmpq_mpoly
 
 from proofs.arithmetic.balls import to_fmpq, to_rational
@@ -66,7 +67,7 @@ def next_on_grid(place: Place, step: Place) -> Place:
     if isinstance(step, Near):
         a, b = (place.a, place.b) if isinstance(place, Near) else (place, fmpq(0))
         _, part = step.formulas.floor(-to_rational(a) * step.formulas.letter - to_rational(b))
-        return step * to_fmpq(exact(part)) + place
+        return step * to_fmpq(sp.Rational(part)) + place
     if step == 0:
         return place
     if not isinstance(place, Near):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
+from itertools import count
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -198,16 +199,7 @@ class Block(SummingField):
         """Under a shift, one transform gives the kernel at all lags."""
         if not isinstance(family, Translation | DigitTranslation):
             return super().column(family, f, g, indices)
-        is_cyclic = isinstance(family, Translation)
-        lags = family.denominator if is_cyclic else family.base**family.depth
-        # A grid that is too fine gives way to one that grows from level to level.
-        least = FEWEST_CELLS if lags <= MOST_CELLS else self._workshop.coarse_cells
-        if is_cyclic:
-            base, depth = lags * -(-least // lags) if lags <= MOST_CELLS else least, 1
-        else:
-            base, depth = family.base, max(2, family.depth if lags <= MOST_CELLS else 0)
-            while base**depth < least:
-                depth += 1
+        lags, base, depth = self._grid(family)
         cells = base**depth
         if cells * np.prod(self.shape) * 16 > _KEPT_BYTES:
             raise TooLarge("the design's grid is too fine for it")
@@ -223,7 +215,20 @@ class Block(SummingField):
             return _Kernels(table, indices.astype(np.int64) * (cells // lags))
         places, shares = np.divmod(indices.astype(float) * (cells / lags), 1)
         codes = places.astype(np.int64) % cells
-        return _Kernels(table, codes, shares if is_cyclic else None)
+        return _Kernels(table, codes, shares if isinstance(family, Translation) else None)
+
+    def _grid(self, family: Translation | DigitTranslation) -> tuple[int, int, int]:
+        """The family's lags, and the base and the depth of the grid that the kernel is found on.
+
+        A grid that is too fine gives way to one that grows from level to level.
+        """
+        coarse = self._workshop.coarse_cells
+        if isinstance(family, Translation):
+            lags = family.denominator
+            return lags, coarse if lags > MOST_CELLS else lags * -(-FEWEST_CELLS // lags), 1
+        lags = family.base**family.depth
+        least = coarse if lags > MOST_CELLS else max(lags, FEWEST_CELLS)
+        return lags, family.base, next(k for k in count(2) if family.base**k >= least)
 
     def _at_all_lags(self, f: sp.Expr, g: sp.Expr, base: int, depth: int) -> Array:
         cells = base**depth

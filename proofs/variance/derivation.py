@@ -11,10 +11,10 @@ from proofs.arithmetic.fields import ClosedForms, Field, Scalar, to_expression
 from proofs.arithmetic.values import Value, derive, derive_formula
 from proofs.designs.design import Design
 from proofs.errors import NotCertified, NotSeparable, OutOfField, Refusal
-from proofs.ridges.field import Ridges
 from proofs.ridges.structure import NoRidge
 from proofs.variance.quadrature import Quadrature
 from proofs.variance.refinement import estimate
+from proofs.variance.ridges import Ridges
 
 _GOOD = 1e-9
 _MOST_POINTS_FOR_BOTH = 32

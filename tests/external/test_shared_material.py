@@ -44,6 +44,30 @@ def test_published_variances(row):
     )
 
 
+RIDGES = {
+    "SmoothGauss": "smooth_gauss",
+    "PieceLinGauss": "piece_lin_gauss",
+    "IndSumNormal": "ind_sum_normal",
+    "RidgeJohnsonSU": "ridge_johnson_su",
+}
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        pytest.param(row, id="-".join(list(row.values())[:4]), marks=[pytest.mark.slow] * (k > 0))
+        for k, row in enumerate(list(csv.DictReader(lines("published-ridges.csv")))[::7])
+    ],
+)
+def test_published_ridges(row):
+    lattice = verify.shift(verify.lattice(2 ** int(row["m"]), Z[: int(row["s"])]))
+    design = {"Lat-RS": lattice, "Lat-RSB": verify.baker(lattice)}[row["method"]]
+    ours = verify.reference("variance", design, RIDGES[row["integrand"]], digits=5).value
+    variance = float(row["variance"])
+    standard_error = variance * ((float(row["kurtosis"]) - 1) / int(row["replicates"])) ** 0.5
+    assert abs(float(ours) - variance) <= 4 * standard_error + float(ours.error)
+
+
 ROWS = [
     match.groups()
     for line in lines("expected.md")

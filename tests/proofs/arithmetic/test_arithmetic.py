@@ -7,12 +7,10 @@ import sympy as sp
 from scipy import integrate
 
 import verify
-from proofs.arithmetic import columns
+from proofs.arithmetic import sums
 from proofs.arithmetic.closed_forms import ClosedForm
-from proofs.arithmetic.limbs import sum_by_limbs
 from proofs.arithmetic.values import certify
 from proofs.designs import shift
-from proofs.pair_laws import translations
 from proofs.variance import weights
 from proofs.variance.covariance import covariance
 from verify.catalogue.experiments import read
@@ -34,10 +32,10 @@ from verify.catalogue.experiments import read
     ],
 )
 @pytest.mark.parametrize("f", ["x1*x2*x3", "(x1^9 - 3)*abs(x2 - 1/3)*(x3 > 1/5) - 7*x1*x2"])
-def test_residues_give_the_plain_sum(design, f, monkeypatch):
+def test_long_arithmetic_gives_the_plain_sum(design, f, monkeypatch):
     values = []
     for threshold in (0, 10**18):
-        monkeypatch.setattr(columns, "RESIDUES_FROM", threshold)
+        monkeypatch.setattr(sums, "COMPILED_FROM", threshold)
         values.append(verify.reference("variance", design, f).value.exact)
     assert values[0] == values[1] > 0
 
@@ -82,24 +80,6 @@ def test_a_closed_form_lies_in_a_tight_enclosure(design, f):
         sp.sympify(str(closed)).evalf(90) - sp.Rational(ball.midpoint)
     ) <= ball.radius + sp.Rational(1, 10**85)
     assert ball.radius < ball.midpoint / 10**40
-
-
-def test_the_kernel_on_the_whole_grid_is_the_kernel_law_by_law(monkeypatch):
-    def variance():
-        return verify.reference(
-            "variance", "shift(lattice(13, [1, 8]))", "sqrt(x1)*x2 + cos(x1)*x2", digits=8
-        ).value
-
-    together = variance()
-    monkeypatch.setattr(translations, "_MOST_CELLS", 0)
-    assert variance().decimal == together.decimal
-
-
-@pytest.mark.parametrize("bits", [1, 31, 41, 63])
-def test_long_multiplication_is_that_of_python(bits):
-    words = np.random.default_rng(bits).integers(1 - 2**bits, 2**bits - 1, (9, 1300), endpoint=True)
-    words[:, :2] = 2**bits - 1, 1 - 2**bits
-    assert sum_by_limbs(list(words), [2**bits - 1] * 9) == words.astype(object).prod(axis=0).sum()
 
 
 @pytest.mark.parametrize(
