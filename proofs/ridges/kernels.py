@@ -112,6 +112,23 @@ def _negated(base: int, depth: int) -> Array:
     return np.asarray(sum(-(cells // base**k) % base * base**k for k in range(depth)))
 
 
+class _Entries(np.ndarray[Any, Any]):
+    """An array that += and *= leave alone, as they do any other scalar."""
+
+    def __iadd__(self, other: Any) -> Any:
+        return self + other
+
+    def __isub__(self, other: Any) -> Any:
+        return self - other
+
+    def __imul__(self, other: Any) -> Any:
+        return self * other
+
+
+def _as_scalar(array: Array) -> Scalar:
+    return cast(Scalar, array.view(_Entries))
+
+
 @dataclass(frozen=True)
 class _Kernels(Column):
     table: Array
@@ -150,7 +167,7 @@ class Block(SummingField):
         self.shape = (first, 2, second)
 
     def scalar(self, number: Exact | fmpq) -> Scalar:
-        return cast(Scalar, np.full((1, 1, 1), float(number)))
+        return _as_scalar(np.full((1, 1, 1), float(number)))
 
     def _rows(self, tag: sp.Expr) -> Rows:
         if tag == ONE:
@@ -168,7 +185,7 @@ class Block(SummingField):
         whole = self._workshop.kept(
             (family, index, left, right), partial(self._whole, family, index, left, right)
         )
-        return cast(Scalar, whole[self._slice(f), :, self._slice(g)])
+        return _as_scalar(whole[self._slice(f), :, self._slice(g)])
 
     def _whole(self, family: Family, index: int, left: Rows, right: Rows) -> Array:
         workshop = self._workshop
@@ -257,7 +274,7 @@ class Block(SummingField):
             return total
 
         parts = in_threads(partial(part, first) for first in range(0, len(counts), 16 * step))
-        return cast(Scalar, np.sum(list(parts), axis=0).reshape(self.shape))
+        return _as_scalar(np.sum(list(parts), axis=0).reshape(self.shape))
 
     def _table(self, column: Any) -> _Kernels:
         if isinstance(column, _Kernels):

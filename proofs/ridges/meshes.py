@@ -1,6 +1,5 @@
 """Gauss rules on the unit interval that are graded towards the breaks of a function."""
 
-from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ import sympy as sp
 from proofs.arithmetic.columns import Array
 from proofs.errors import NotSeparable
 from proofs.functions.branches import X, branches
+from proofs.functions.floats import in_floats
 
 _GRADING = 2.0 ** -np.arange(2, 44, 0.5)
 _COARSEST = 512
@@ -30,14 +30,9 @@ def legendre_rule(count: int) -> tuple[Array, Array]:
     return (nodes + 1) / 2, weights / 2
 
 
-@lru_cache(maxsize=256)
-def _callable(expr: sp.Expr, symbol: sp.Symbol) -> Callable[[Array], Array]:
-    return sp.lambdify(symbol, expr, ["scipy", "numpy"])
-
-
 def values_of(expr: sp.Expr, places: Array, symbol: sp.Symbol = X) -> Array:
     with np.errstate(all="ignore"):
-        values = np.broadcast_to(_callable(expr, symbol)(places), places.shape)
+        values = np.broadcast_to(in_floats(expr, (symbol,))(places), places.shape)
     if not np.isfinite(values).all():
         raise NotSeparable("it is not finite at every node")
     return values

@@ -9,11 +9,15 @@ import sympy as sp
 
 from proofs.arithmetic.columns import Array
 from proofs.errors import NotSeparable
+from proofs.functions.branches import X, branches
 from proofs.ridges.meshes import breaks_of, mesh, values_of
 from proofs.ridges.structure import Ridge, T
 
 _NOISE = 1e-15
 """Of a convolution by transforms, relative to the largest mass."""
+
+_FAR = 1000
+"""How far the range of an unbounded sum is searched for poles, in widths of its resolved part."""
 
 _PERIODS = (5.5, 7, 9, 12, 16, 22, 32)
 """In standard deviations of the sum."""
@@ -25,6 +29,8 @@ _DAMPING = 1e-13
 class Density(NamedTuple):
     places: Array
     masses: Array
+    ends: tuple[float, float] = (-np.inf, np.inf)
+    """Of the whole range of the sum, also where its mass is too small to be resolved."""
 
 
 class Series(NamedTuple):
@@ -64,7 +70,39 @@ def density_of(summands: tuple[tuple[int, sp.Expr], ...], bins: int) -> Density:
     places = lowest + step * np.arange(first, last + 1)
     # At the very end of its range a profile may be undefined.
     inside = places.clip(lowest + step / 4, lowest + width - step / 4)
-    return Density(inside, masses[first : last + 1].clip(0))
+    below, above = (any(_is_unbounded(way * a) for _, a in summands) for way in (-1, 1))
+    ends = lowest - _FAR * width * below, lowest + width + _FAR * width * above
+    return Density(inside, masses[first : last + 1].clip(0), ends)
+
+
+def _is_unbounded(a: sp.Expr) -> bool:
+    """Whether it still rises very near a break."""
+    near, nearer = (np.add.outer(breaks_of(a), [-gap, gap]) for gap in (2.0**-30, 2.0**-44))
+    inside = (near > 0) & (near < 1)
+    first, second = values_of(a, near[inside]), values_of(a, nearer[inside])
+    return bool((second - first > 0.01 * np.abs(first) + 1e-3).any())
+
+
+def _require_no_pole(profile: sp.Expr, ends: tuple[float, float], power: int) -> None:
+    """A pole where the sum has little mass would escape every grid."""
+    low, width = sp.Rational(ends[0]), sp.Rational(ends[1] - ends[0])
+    for part in profile.atoms(sp.Pow):
+        if part.exp.is_nonnegative or not part.base.has(T):
+            continue
+        for place in breaks_of(1 / part.base.xreplace({T: low + width * X}))[1:-1]:
+            pole = float(low + width * place)
+            if min(pole - ends[0], ends[1] - pole) < 1e-9 * (1 + abs(pole)):
+                continue  # at an end, the sum may have so little mass that all is well
+            gaps = np.array([[-1e-6, 1e-6], [-1e-10, 1e-10]]) * (1 + abs(pole))
+            near, nearer = np.abs(values_of(profile, pole + gaps, T)).max(axis=1)
+            if nearer > near * 1e4 ** (0.9 / power):
+                raise NotSeparable(f"it has a pole where its sum is {pole:.6g}")
+
+
+def _require_no_atom_at_a_jump(ridge: Ridge) -> None:
+    has_atoms = all(any(not b.expr.has(X) for b in branches(a)) for _, a in ridge.summands)
+    if has_atoms and ridge.profile.has(sp.Heaviside, sp.floor):
+        raise NotSeparable("its sum may sit on a jump with a positive probability")
 
 
 def _require_spread(density: Density, values: Array, power: int) -> None:
@@ -109,6 +147,8 @@ def _fit(density: Density, values: Array, frequency: float, terms: int) -> tuple
 def series_of(ridge: Ridge, terms: int, power: int) -> Series:
     """With the period that leaves the least. The profile's ``power`` must be integrable."""
     density = density_of(ridge.summands, min(1 << 18, terms << 11) if power == 2 else 1 << 18)
+    _require_no_atom_at_a_jump(ridge)
+    _require_no_pole(ridge.profile, density.ends, power)
     values = values_of(ridge.profile, density.places, T).astype(float)
     _require_spread(density, values, power)
     centre = density.masses @ values

@@ -1,6 +1,5 @@
 """Covariances of integrands that do not separate, by Gauss rules over the laws of pairs."""
 
-from collections.abc import Callable
 from functools import cache
 from itertools import product
 from math import ceil, prod
@@ -16,6 +15,7 @@ from proofs.designs.design import Design
 from proofs.designs.mixtures import Law, mixture_of
 from proofs.errors import TooLarge
 from proofs.functions.branches import X
+from proofs.functions.floats import in_floats
 from proofs.functions.kinks import KINKED
 from proofs.functions.separation import axes_of, coordinate
 from proofs.variance.refinement import Refined
@@ -45,11 +45,6 @@ class _Sum(NamedTuple):
 @cache
 def _legendre(nodes: int) -> tuple[Array, Array]:
     return np.polynomial.legendre.leggauss(nodes)
-
-
-@cache
-def _callable(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Callable[..., Array]:
-    return sp.lambdify(symbols, expr, ["scipy", "numpy"])
 
 
 class Quadrature(Refined):
@@ -104,7 +99,7 @@ class Quadrature(Refined):
         self.evaluations += size + 2000
         if size > _LARGEST_GRID or self.evaluations > _BUDGET:
             raise TooLarge(_TOO_LONG)
-        function = _callable(f, tuple(map(coordinate, axes)))
+        function = in_floats(f, tuple(map(coordinate, axes)))
         with np.errstate(all="ignore"):
             values = function(*np.ix_(*(grid.ravel() for grid in nodes)))
         if mentions(f, *KINKED):
@@ -159,4 +154,4 @@ class Quadrature(Refined):
 
 
 def _mapped(image: sp.Expr, nodes: Array) -> Array:
-    return _callable(image, (X,))(nodes)
+    return in_floats(image, (X,))(nodes)

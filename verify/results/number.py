@@ -48,7 +48,7 @@ class Number:
     ----------
     grade : str
         ``exact``: a rational or a closed form; no float took part. ``certified``: an Arb
-        enclosure; every printed digit is right. ``estimated``: a deterministic method in floats, whose
+        enclosure; every printed digit is right. ``estimated``: computed in floats, and its
         error is a guess. ``sampled``: random, with a standard error.
     exact : sympy.Expr or None
         The value, if the grade is exact.

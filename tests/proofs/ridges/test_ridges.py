@@ -27,6 +27,7 @@ def by_series(design, *functions):
         "digit_permutation(faure(3, 2, 2))",
         "antithetic(owen(sobol(4, 2)))",
         "lhs(16, 2)",
+        "join(owen(sobol(2, 1)), lhs(4, 1))",
         "stratified(3, 2)",
         "random_lattice(7, 2)",
     ],
@@ -79,6 +80,8 @@ def test_a_mean_by_the_series_is_the_known_integral():
         "1/(x1 + x2 + x3 + x4 + x5 - 2)",
         "(x1 + x2 + x3 + x4 + x5)^(-3)",
         "exp(sum(normal_quantile(x[j]), j, 1, 5)^2/19)",
+        "abs(x1 + x2 + x3 + x4 + x5 - 49/10)^(-1/2)",
+        "1/(sum(normal_quantile(x[j]), j, 1, 5) + 100)",
     ],
 )
 def test_an_infinite_variance_gets_no_estimate(f):
@@ -91,3 +94,13 @@ def test_what_is_too_dear_to_certify_is_estimated():
     points = np.random.default_rng(0).random((150, 2))
     (report,) = verify.check(verify.shift(verify.points(points)), "sqrt(x1*x2)").integrands
     assert (report.variance.grade, report.run.agrees) == ("estimated", True)
+
+
+def test_a_pole_in_a_thin_tail_leaves_no_mean():
+    with pytest.raises(verify.InputError, match="has a pole where its sum is"):
+        verify.reference("mean", "iid(1, 5)", "1/(x1 + x2 + x3 + x4 + x5 - 49/10)")
+
+
+def test_a_sum_that_sits_on_a_jump_is_refused():
+    with pytest.raises(verify.InputError, match="may sit on a jump"):
+        verify.reference("mean", "iid(1, 5)", "(sum(x[j] < 1/2, j, 1, 5) >= 3)")
