@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from proofs.arithmetic.balls import precision
 from proofs.arithmetic.fields import Balls, Field, Scalar
 from proofs.functions.factors import is_rational, model
 from proofs.functions.separation import Product, separate
@@ -18,3 +19,11 @@ def terms_in(field: Field, f: sp.Expr) -> list[tuple[Scalar, Product]]:
         return [(field.scalar(term.coefficient), term.factors) for term in terms]
 
     return field.remember(("terms", f), convert)
+
+
+def require_square_integrable(f: sp.Expr) -> None:
+    """Raise ``NotSquareIntegrable`` if a factor is shown not to be; a few bits are enough."""
+    field = Balls(8)
+    with precision(128):
+        for factor in {factor: None for term in separate(f) for factor in term.factors.values()}:
+            model(field, factor)

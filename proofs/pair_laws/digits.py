@@ -28,6 +28,7 @@ from proofs.pair_laws.family import Family, Gauss, Rule, is_worth_a_grid
 from proofs.pair_laws.patches import MOST_PATCHES, TIED, Patch, interval
 
 _LARGEST_SPACE = 256
+_SMALL_STATE = 40
 _MOST_APPROXIMATED = 1 << 14
 
 
@@ -49,21 +50,18 @@ class DigitFamily(Family):
     def column(self, field: Field, f: sp.Expr, g: sp.Expr, indices: Array, work: int) -> Column:
         if isinstance(field, SummingField):
             return field.column(self, f, g, indices)
-        if isinstance(field, Balls) and self.base == 2 and models(field, f, g)[0].error is not None:
-            cells = 1 << self.depth
-            if is_worth_a_grid(cells, 100 * min(work, cells)):
+        if isinstance(field, Balls) and slack(field, f, g) is not None:  # a factor is approximated
+            cells = self.base**self.depth
+            if self.base == 2 and is_worth_a_grid(cells, 100 * min(work, cells)):
                 from proofs.pair_laws.grid_kernels import grid_column
 
                 return grid_column(field, f, g, cells, indices, dyadic=True)
-        if (
-            isinstance(field, Balls)
-            and slack(field, f, g) is not None
-            and work > _MOST_APPROXIMATED
-        ):
-            raise NotCertified(
-                f"under this randomization, the factors {f} and {g} are certified for up to "
-                f"{_MOST_APPROXIMATED} pairs of points; use fewer, or sample it with `estimate`"
-            )
+            if _MOST_APPROXIMATED < work < cells:  # the pairs then share few states
+                raise NotCertified(
+                    f"under this randomization, the factors {f} and {g} are certified for up to "
+                    f"{_MOST_APPROXIMATED} pairs of points; use fewer, or sample it with "
+                    "`estimate`"
+                )
         refuse_many_lags(field, f, g, min(work, self.symbols**self.depth))
         recursion = field.remember((self, f, g, "recursion"), lambda: _Recursion(self, field, f, g))
         return recursion.column(indices, work)
@@ -220,16 +218,10 @@ class _Recursion:
 
     def _is_small(self) -> bool:
         """Whether a step is cheaper as one matrix on all states than as products for each."""
-        sizes = [
-            len(f_level[0].tolist()) * len(g_level[0].tolist())
-            for f_level, g_level in zip(self.f_zooms, self.g_zooms)
-        ]
-        few_words = self.family.symbols**self.lead < 8 * max(sizes, default=1)
-        return (
-            max(sizes, default=1) <= 40
-            and not few_words
-            and not isinstance(self.field, ClosedForms)
-        )
+        levels = zip(self.f_zooms, self.g_zooms)
+        size = max((len(f[0].tolist()) * len(g[0].tolist()) for f, g in levels), default=1)
+        has_many_words = self.family.symbols**self.lead >= 8 * size
+        return size <= _SMALL_STATE and has_many_words and not isinstance(self.field, ClosedForms)
 
     def _all_states(self, leading: bool, length: int) -> Matrix:
         """The state of each word as a row, by applying each step to a basis."""

@@ -11,7 +11,7 @@ from proofs.arithmetic.columns import Array
 from proofs.errors import NotSeparable
 from proofs.functions.branches import X, branches
 from proofs.ridges.meshes import breaks_of, mesh, values_of
-from proofs.ridges.structure import Ridge, T
+from proofs.ridges.structure import Pole, Ridge, T
 
 _NOISE = 1e-15
 """Of a convolution by transforms, relative to the largest mass."""
@@ -96,7 +96,7 @@ def _require_no_pole(profile: sp.Expr, ends: tuple[float, float], power: int) ->
             gaps = np.array([[-1e-6, 1e-6], [-1e-10, 1e-10]]) * (1 + abs(pole))
             near, nearer = np.abs(values_of(profile, pole + gaps, T)).max(axis=1)
             if nearer > near * 1e4 ** (0.9 / power):
-                raise NotSeparable(f"it has a pole where its sum is {pole:.6g}")
+                raise Pole(f"it has a pole where its sum is {pole:.6g}")
 
 
 def _require_no_atom_at_a_jump(ridge: Ridge) -> None:

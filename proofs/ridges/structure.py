@@ -18,6 +18,10 @@ class NoRidge(NotSeparable):
     """It is no function of one sum."""
 
 
+class Pole(NotSeparable):
+    """It seems to have a pole that is not integrable, which quadrature might miss."""
+
+
 class Ridge(NamedTuple):
     profile: sp.Expr
     """g, in ``T``."""

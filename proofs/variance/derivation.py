@@ -11,7 +11,7 @@ from proofs.arithmetic.fields import ClosedForms, Field, Scalar, to_expression
 from proofs.arithmetic.values import Value, derive, derive_formula
 from proofs.designs.design import Design
 from proofs.errors import NotCertified, NotSeparable, OutOfField, Refusal
-from proofs.ridges.structure import NoRidge
+from proofs.ridges.structure import NoRidge, Pole
 from proofs.variance.quadrature import Quadrature
 from proofs.variance.refinement import estimate
 from proofs.variance.ridges import Ridges
@@ -45,6 +45,9 @@ def _estimated(question: Question, design: Design, reason: str) -> list[Value]:
             found.append(estimate(lambda field: question(field, design), field))
         except NoRidge:
             continue
+        except Pole as obstacle:
+            obstacles.append(str(obstacle))
+            break
         except NotSeparable as obstacle:
             obstacles.append(str(obstacle))
             continue

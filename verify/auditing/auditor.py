@@ -143,7 +143,8 @@ def audit(
         more, fits = examine(sample, claimed, seed)
         findings += more
         if claimed and not is_stored(sampler):
-            findings.append(exact_laws(_draws(sampler), options or {}, claimed))
+            failed = any(finding.status == "fail" for finding in more)
+            findings.append(exact_laws(_draws(sampler), options or {}, claimed, has_failed=failed))
     return Audit(
         inputs={
             "sampler": _name_of(sampler),

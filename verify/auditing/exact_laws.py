@@ -38,25 +38,27 @@ _FINE_GRID = Fraction(1, 1 << 30)
 """As in the check of the depth, a grid this fine is a warning and no failure."""
 
 
-def _traced(task: tuple[Draw | str, Mapping[str, Any], int, int]) -> Trace | Untraceable:
-    sampler, options, n, s = task
+def _traced(task: tuple[Draw | str, Mapping[str, Any], int, int, int]) -> Trace | Untraceable:
+    sampler, options, n, s, steps = task
     draw = load(sampler, options) if isinstance(sampler, str) else partial(sampler, **options)
     try:
-        return trace(draw, n, s, _STEPS)
+        return trace(draw, n, s, steps)
     except Untraceable as obstacle:
         return obstacle
     except RunError as error:
         return Untraceable(str(error))
 
 
-def _silently(task: tuple[Draw | str, Mapping[str, Any], int, int]) -> Trace | Untraceable:
+def _silently(task: tuple[Draw | str, Mapping[str, Any], int, int, int]) -> Trace | Untraceable:
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     return _traced(task)
 
 
-def _apart(sampler: Draw | str, options: Mapping[str, Any], design: Design) -> Trace | Untraceable:
-    task = sampler, options, design.count, design.s
+def _apart(
+    sampler: Draw | str, options: Mapping[str, Any], design: Design, steps: int
+) -> Trace | Untraceable:
+    task = sampler, options, design.count, design.s, steps
     if can_fork():
         # A forked worker inherits the task, which could not always be pickled.
         with closing(isolated(lambda _: _silently(task), [None], 1, _SECONDS)) as outcomes:
@@ -74,11 +76,15 @@ def _smaller(design: Design) -> Design | None:
     return next(filter(None, (design.thinned(design.count // k) for k in sizes)), None)
 
 
-def exact_laws(sampler: Draw | str, options: Mapping[str, Any], claimed: Design) -> Finding:
+def exact_laws(
+    sampler: Draw | str, options: Mapping[str, Any], claimed: Design, *, has_failed: bool
+) -> Finding:
+    """A sampler that has already failed is worth only a short try."""
+    steps = _STEPS // 10 if has_failed else _STEPS
     design = claimed
-    found = _apart(sampler, options, design)
+    found = _apart(sampler, options, design, steps)
     if isinstance(found, TooManyCases) and (smaller := _smaller(claimed)):
-        retried = _apart(sampler, options, smaller)
+        retried = _apart(sampler, options, smaller, steps // 4)
         if isinstance(retried, Trace):
             design, found = smaller, retried
     if isinstance(found, Untraceable):

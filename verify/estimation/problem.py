@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from numerics.randomness.constants import Array
 from numerics.runs.sampled import Checked
 from proofs.arithmetic.values import Value
 from proofs.errors import NotSeparable, NotSquareIntegrable, Refusal
+from proofs.functions.terms import require_square_integrable
 from proofs.variance.conditioning import conditional_expectation
 from verify import limits
 from verify.comparing.derivation import integral_of
@@ -31,6 +33,9 @@ def integral_if_known(f: Integrand) -> Value | None:
     try:
         if f.known_integral is not None:
             return Value.exactly(f.known_integral)
+        # An integrable function may still have no variance, and then no interval is valid.
+        with suppress(NotSeparable):
+            require_square_integrable(f.expr)
         return integral_of(f, limits.DEFAULT_DIGITS)
     except NotSquareIntegrable:
         raise

@@ -135,7 +135,8 @@ def moment(request: Request) -> Answer:
             return request.derive(
                 lambda field, laws: [covariance(field, laws, f, f) * (order - 1)]
             )[0], {}
-        return request.derive(lambda field, laws: error_moments(field, laws, f, order)[-1:])[0], {}
+        (value,) = request.derive(lambda field, laws: error_moments(field, laws, f, order)[-1:])
+        return value, {"samples": 0}
     except (NoKnownLaw, NotSeparable, NoExactLaws) as reason:
         if request.given.letter:
             raise

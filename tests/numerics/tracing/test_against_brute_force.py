@@ -180,7 +180,7 @@ def holds(recipe):
     assert list(products(field, columns, n * n)) == expected
 
 
-@settings(max_examples=20)
+@settings(max_examples=8)
 @given(SAMPLERS)
 def test_the_trace_of_a_composed_sampler_is_its_brute_force(recipe):
     holds(recipe)

@@ -130,7 +130,7 @@ def test_a_singular_system_that_algebra_misses_is_undecided_and_spares_the_repor
     assert verify.check(*job, controls=control, digits=6).integrands[0].controls is None
 
 
-@pytest.mark.parametrize("f", ["x1 + x2 < 1/100000", "max(x1 + x2 - 1.99999, 0)"])
+@pytest.mark.parametrize("f", ["x1 + x1*x2 + x2 < 1/100000", "max(x1*x2 - 0.99999, 0)"])
 def test_quadrature_that_sees_nothing_gives_no_zero(f):
     with pytest.raises(verify.InputError, match="small region"):
         verify.reference("mean", "iid(1, 2)", f)
@@ -244,9 +244,9 @@ def test_quadrature_is_within_its_error_of_an_exact_value(design):
 
 
 def test_quadrature_across_a_kink():
-    found = verify.reference("variance", "iid(1, 2)", "max(x1, x2)").value
+    found = verify.reference("variance", "iid(1, 2)", "max(x1^2, x2)").value
     assert found.grade == "estimated"
-    assert abs(float(found) - 1 / 18) <= float(found.error) < 1e-4
+    assert abs(float(found) - (3 / 7 - 9 / 25)) <= float(found.error) < 1e-4
     mean = verify.reference("mean", "lhs(4, 2)", "exp(x1*x2)").value
     assert float(mean) == pytest.approx(
         integrate.quad(lambda x: np.expm1(x) / x, 0, 1)[0], abs=1e-13

@@ -105,7 +105,10 @@ def test_p_alpha_is_a_sum_over_the_dual():
 def test_the_library_knows_its_integrals(name):
     s = 2 if name == "genz_corner_peak" else 3
     derived = verify.reference("mean", verify.iid(1, s), LIBRARY[name].formula, digits=15).value
-    assert float(derived) == pytest.approx(float(LIBRARY[name].integral(s)), rel=1e-12, abs=1e-20)
+    stated = float(derived.error or 0)
+    assert stated < 1e-3
+    expected = float(LIBRARY[name].integral(s))
+    assert float(derived) == pytest.approx(expected, rel=1e-12, abs=stated + 1e-20)
 
 
 def test_a_product_over_100_coordinates_stays_a_product():

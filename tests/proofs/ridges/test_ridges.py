@@ -96,9 +96,12 @@ def test_what_is_too_dear_to_certify_is_estimated():
     assert (report.variance.grade, report.run.agrees) == ("estimated", True)
 
 
-def test_a_pole_in_a_thin_tail_leaves_no_mean():
+@pytest.mark.parametrize(
+    "f", ["1/(x1 + x2 + x3 + x4 + x5 - 49/10)", "1/(normal_quantile(x1) + normal_quantile(x2) + 8)"]
+)
+def test_a_pole_in_a_thin_tail_leaves_no_mean(f):
     with pytest.raises(verify.InputError, match="has a pole where its sum is"):
-        verify.reference("mean", "iid(1, 5)", "1/(x1 + x2 + x3 + x4 + x5 - 49/10)")
+        verify.reference("mean", "iid(1, 5)", f)
 
 
 def test_a_sum_that_sits_on_a_jump_is_refused():

@@ -133,6 +133,7 @@ def test_a_wrong_control_mean_is_noticed():
         (lambda x: x[:, 0] * 1j, {}, "real numbers"),
         ("x1", {"controls": lambda x: x[:, 1]}, "control_means="),
         ("1/x1", {}, "not square-integrable"),
+        ("1/sqrt(x1)", {}, "not square-integrable"),
         ("x1", {"controls": "x2", "coefficient": "best"}, "unknown method"),
         ("x1", {"controls": "x2", "coefficient": "1,2"}, "one for each"),
         ("x1", {"controls": "x2", "control_means": 2, "coefficient": "likelihood"}, "no maximum"),

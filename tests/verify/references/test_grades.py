@@ -113,7 +113,7 @@ def test_a_mirror_of_64_bit_points_keeps_its_one():
         ("cdf", "owen(sobol(4, 1))", "x1 + 10^20", {"at": "1/100"}),
         ("cdf", "owen(sobol(4, 1))", "(x1 + 10^9)^2 - 2*10^9*x1 - 10^18", {"at": "1/100"}),
         ("coverage", "linear_scramble(sobol(8, 1))", "x1", {"replicates": 5}),
-        ("moment", "lhs(4, 1)", "x1/10^100", {"order": 4}),
+        ("moment", "lhs(4, 2)", "x1*x2/10^100", {"order": 4}),
     ],
 )
 def test_a_sample_does_not_measure_rounding(quantity, design, f, options):
