@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
 from numpy import uint64
 
 from numerics.randomness.constants import BELOW_ONE, FIRST, GAMMA, SECOND, Array
@@ -21,6 +22,17 @@ def compiled(function: F) -> F:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder is writable
         return cast(F, numba.njit(**options)(function))
+
+
+def _define_backwards(typing_context: object, word: object) -> tuple[object, object]:
+    def generate(context: object, builder: Any, signature: object, args: Any) -> object:
+        return builder.bitreverse(args[0])
+
+    return numba.uint64(numba.uint64), generate
+
+
+backwards: Callable[[uint64], uint64] = intrinsic(_define_backwards)
+"""A word with its bits in the opposite order."""
 
 
 @compiled

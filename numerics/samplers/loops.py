@@ -7,7 +7,7 @@ import numpy as np
 from numpy import uint64
 
 from numerics.randomness.constants import BELOW_ONE, Array
-from numerics.randomness.loops import compiled, unit, word_at
+from numerics.randomness.loops import backwards, compiled, unit, word_at
 
 _TILE = 256
 
@@ -107,6 +107,37 @@ def _grow(table: Array, spare: Array, key: uint64, size: int) -> None:
         for i in range(len(parents)):
             children[2 * i] = spare[i]
             children[2 * i + 1] = spare[i] ^ uint64(1)
+
+
+@compiled
+def mirrored_tree(table: Array, key: uint64, depth: int) -> None:
+    """The whole of one scramble. A cell's image is at the place that its digits spell backwards."""
+    table[0] = 0
+    for level in range(depth):
+        level_key, size, down = word_at(key, level), 1 << level, uint64(63 - level)
+        zeros, ones = table[:size], table[size : 2 * size]
+        for i in range(size):
+            prefix = backwards(uint64(i)) >> uint64(1) >> down
+            zeros[i] = uint64(zeros[i]) << uint64(1) | _flip(level_key, prefix)
+        for i in range(size):
+            ones[i] = zeros[i] ^ np.uint32(1)
+
+
+@compiled
+def from_mirrored_tree(
+    out: Array, table: Array, cells: Array, depth: int, tail_key: uint64
+) -> None:
+    """Points in a row of a sequence differ in their first digits, so their images lie together."""
+    up, down = uint64(64 - depth), uint64(depth)
+    images = np.empty(_TILE, np.uint64)
+    for start in range(0, len(cells), _TILE):
+        own, row = cells[start : start + _TILE], out[start : start + _TILE]
+        for i in range(len(own)):
+            images[i] = backwards(own[i]) >> up
+        for i in range(len(own)):
+            images[i] = table[images[i]]
+        for i in range(len(own)):
+            row[i] = unit(images[i] << up | word_at(tail_key, own[i]) >> down)
 
 
 @compiled

@@ -17,14 +17,31 @@ from numerics.samplers.sampler import DigitalRandomization
 from numerics.samplers.threads import for_each
 
 _TAIL = 64
+_KEPT_NODES = 1 << 25
 _THREADS_FROM = max(COMPILED_FROM, 1 << 19)
 
 
 class Owen(DigitalRandomization):
     def __init__(self, points: PointSet, bases: Sequence[int]) -> None:
         super().__init__(points, bases)
+        self._trees: dict[int, tuple[int, Array]] = {}
+        """By coordinate, the latest replicate's key and its whole scramble."""
         if not isinstance(points, Halton):
             self.depths = [self._parting_depth(j) for j in range(self.s)]
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_trees": {}}
+
+    def _tree(self, j: int, key: np.uint64) -> Array:
+        """The blocks of a large replicate share the nodes of its tree, so those are kept."""
+        from numerics.samplers import loops
+
+        kept = self._trees.get(j)
+        if kept is None or kept[0] != key:
+            kept = int(key), np.empty(1 << self.depths[j], dtype=np.uint32)
+            loops.mirrored_tree(kept[1], key, self.depths[j])
+            self._trees[j] = kept
+        return kept[1]
 
     def _parting_depth(self, j: int) -> int:
         base, depth = self.bases[j], self.depths[j]
@@ -68,7 +85,12 @@ class Owen(DigitalRandomization):
                 cells = loops.binary_words(columns >> np.uint64(64 - depth), rows.start, len(rows))
             else:
                 cells = self.cells(j, rows)
-            loops.nested_flips(out, keys, cells, depth, _TAIL)
+            is_a_block = len(keys) == 1 and len(rows) < self.n
+            if is_a_block and 1 << depth <= min(2 * self.n, _KEPT_NODES // self.s):
+                tree = self._tree(j, keys[0])
+                loops.from_mirrored_tree(out[0], tree, cells, depth, words(keys, _TAIL)[0])
+            else:
+                loops.nested_flips(out, keys, cells, depth, _TAIL)
             return
         prefixes = np.zeros(len(rows), dtype=np.uint64)
         scrambled = np.zeros(out.shape, dtype=np.uint64)

@@ -80,3 +80,12 @@ def test_p_values_hold_under_a_heavy_tail_and_fall_under_a_fault():
     assert significance.same_law_p(rng.random(1000), rng.random(1000) ** 2, 0) < 1e-9
     assert significance.same_law_p(np.zeros(1000), np.full(1000, 1e-12), 1e-9) == 1
     assert significance.serial_p(np.repeat(rng.random(500), 2), 1) < 1e-9
+
+
+def test_the_blocks_of_a_large_nested_scramble_are_the_rows_of_the_whole():
+    sampler = verify.owen(verify.sobol(18, 3)).sampler
+    for key in replicate_keys(5, range(2)):
+        keys = np.array([key])
+        whole = sampler.block(keys, range(sampler.n))
+        for rows in (range(100_000), range(100_000, 2**18)):
+            assert np.array_equal(sampler.block(keys, rows), whole[:, rows.start : rows.stop])
