@@ -22,6 +22,8 @@ class Refined(Rationals):
     name: str
     """Of the method, in a sentence about the integrand."""
     levels: int
+    moves_in_jumps = False
+    """Its values may wander before they settle, and it has its own guard against divergence."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -74,7 +76,7 @@ def estimate(derivation: Callable[[Field], Sequence[Scalar]], field: Refined) ->
         roundings = [abs(a - b) for a, b in zip(nudged, history[-1])]
         if blind_spot := field.blind_spot():
             obstacle = blind_spot
-        elif len(history) >= 3 and (errors := _errors(history, roundings)):
+        elif len(history) >= 3 and (errors := _errors(history, roundings, field.moves_in_jumps)):
             # Finer levels cannot help once rounding is all that is left.
             open_errors = [
                 error / abs(value) if value else 1
@@ -88,18 +90,20 @@ def estimate(derivation: Callable[[Field], Sequence[Scalar]], field: Refined) ->
     return [Value("estimated", None, value, error) for value, error in zip(history[-1], errors)]
 
 
-def _errors(history: list[list[Fraction]], roundings: list[Fraction]) -> list[Fraction] | None:
+def _errors(
+    history: list[list[Fraction]], roundings: list[Fraction], in_jumps: bool
+) -> list[Fraction] | None:
     """An error estimate for each result; None unless they all settle."""
     errors = []
     for values, rounding in zip(zip(*history), roundings):
-        error = _error(values, rounding)
+        error = _error(values, rounding, in_jumps)
         if error is None:
             return None
         errors.append(error)
     return errors
 
 
-def _error(values: Sequence[Fraction], rounding: Fraction) -> Fraction | None:
+def _error(values: Sequence[Fraction], rounding: Fraction, in_jumps: bool) -> Fraction | None:
     """An error estimate for the last value; None if the values do not settle."""
     steps = [abs(a - b) for a, b in zip(values[1:], values)]
     if steps[-1] <= 2 * rounding and steps[-2] <= 10**6 * rounding:
@@ -107,4 +111,7 @@ def _error(values: Sequence[Fraction], rounding: Fraction) -> Fraction | None:
     # Across a kink one step can be small by luck, so the one before counts too.
     error = 2 * max(steps[-1], steps[-2] / 2) + rounding
     shrinking = steps[-1] <= max(steps[-3:-1]) * Fraction(2, 3)
+    if in_jumps and len(steps) >= 3 and not (shrinking and error <= abs(values[-1]) / 10):
+        error = 2 * max(steps[-2:]) + rounding
+        return error if error <= abs(values[-1]) / 3 else None
     return error if shrinking and error <= abs(values[-1]) / 10 else None

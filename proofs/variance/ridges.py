@@ -48,6 +48,7 @@ class _Part(NamedTuple):
 class Ridges(Refined):
     name = "its Fourier series"
     levels = len(_LEVELS)
+    moves_in_jumps = True  # a lattice aliases single frequencies, which each level adds to
 
     def __init__(self) -> None:
         super().__init__()

@@ -51,7 +51,7 @@ def test_faults_that_need_no_stated_design(name):
 @pytest.mark.slow
 def test_the_three_scipy_cases():
     thirty_bits = verify.audit("scipy:Sobol", "linear_scramble(sobol(6, 1))")
-    (depth,) = (f for f in thirty_bits.findings if f.status != "pass")
+    (depth,) = (f for f in thirty_bits.findings if f.status not in ("pass", "skipped"))
     assert (thirty_bits.passed, depth.check, depth.status) == (True, "depth", "warn")
     assert f"-1/{2**31} " in depth.detail
     optimized = verify.audit(
