@@ -9,7 +9,7 @@ import sympy as sp
 from proofs.arithmetic.columns import Array
 
 # SymPy's own code for these needs arguments of one shape.
-_KINKS = {
+_KINKS: dict[type, tuple[str, Callable[..., Array]]] = {
     sp.Heaviside: ("step", np.heaviside),
     sp.Max: ("largest", lambda *args: reduce(np.maximum, args)),
     sp.Min: ("least", lambda *args: reduce(np.minimum, args)),

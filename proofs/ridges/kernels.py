@@ -115,13 +115,13 @@ def _negated(base: int, depth: int) -> Array:
 class _Entries(np.ndarray[Any, Any]):
     """An array that += and *= leave alone, as they do any other scalar."""
 
-    def __iadd__(self, other: Any) -> Any:
+    def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
         return self + other
 
-    def __isub__(self, other: Any) -> Any:
+    def __isub__(self, other: Any) -> Any:  # type: ignore[misc]
         return self - other
 
-    def __imul__(self, other: Any) -> Any:
+    def __imul__(self, other: Any) -> Any:  # type: ignore[misc]
         return self * other
 
 

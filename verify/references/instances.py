@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from numerics.errors import RunTooLong
 from numerics.estimators.estimator import Control, Estimator
 from verify.comparing.exhaustive import WORKING_DIGITS, is_polynomial, precise, run_exhaustively
-from verify.comparing.rounding import as_fraction
+from verify.comparing.rounding import as_fraction, size_of
 from verify.comparing.variance_run import run_variance
 from verify.designs.design import Design
 from verify.designs.strata import iid
@@ -83,7 +83,10 @@ def run_at_instance(request: Request, value: Any, details: Mapping[str, Any]) ->
     row = moments.means[:1] if request.quantity == "mean" else moments.covariances[0]
     found = [as_fraction(x) for x in row][-len(trial.expected) :]
     gap = max(abs(x - _fraction(y)) for x, y in zip(found, trial.expected))
-    rounding = (1 + max(as_fraction(x) ** 2 for x in moments.means)) / 10**65
+    # Relative to the functions, or a small multiple of any of them would agree with anything small.
+    scale = max(size_of(h.tree, request.design.s, WORKING_DIGITS) for h in functions)
+    scale = max(scale, *(abs(as_fraction(x)) for x in moments.means))
+    rounding = scale ** (1 if request.quantity == "mean" else 2) / 10**65
     size = max(abs(as_fraction(x)) for x in row)
     if all(is_polynomial(h, request.design.s) for h in functions):
         return Verdict("exhaustive", gap <= size / 10**_DIGITS + rounding)

@@ -14,6 +14,7 @@ from numerics.samplers.shift import Shift
 from proofs.arithmetic.regions import Region, form
 from proofs.designs import nets_of_any_size
 from verify import InputError, UndecidedError, reference
+from verify.references.instances import run_at_instance
 
 a, b, m, n, t = sp.symbols("a b m n t")
 R = sp.Rational
@@ -225,3 +226,10 @@ def test_a_case_file_may_declare_symbols(rqmc, ending):
     if ending == "json":
         assert "--symbol a --symbol 't < 1/2'" in Path("out.json").read_text(encoding="utf-8")
         assert "2 agree" in rqmc("reference", "--recheck", "out.json").out
+
+
+@pytest.mark.parametrize("quantity", ["mean", "variance"])
+def test_the_run_tells_a_tiny_value_from_its_double(quantity):
+    result = verify.reference(quantity, "lhs(2, 1)", "x1/10^70")
+    verdicts = [run_at_instance(result._request, x, {}) for x in (result.value, 2 * result.value)]
+    assert [verdict.agrees for verdict in verdicts] == [True, False]
