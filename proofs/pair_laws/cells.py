@@ -16,7 +16,7 @@ from proofs.arithmetic.order import is_same
 from proofs.arithmetic.sums import SummingField
 from proofs.errors import TooLarge
 from proofs.functions.branches import branches
-from proofs.functions.factors import ONE, is_rational, model, primitive, value_at
+from proofs.functions.factors import ONE, is_rational, is_wave, model, primitive, value_at
 from proofs.functions.grids import cell_product, grid_mean
 from proofs.functions.piecewise import Piecewise
 from proofs.pair_laws.family import Family, Gauss, Rule
@@ -119,7 +119,7 @@ class Midpoints(Family):
         step = 1 / exact(self.n)
         few = isinstance(self.n, int) and self.n <= 16
         # A model that is close in L2 says nothing about single points.
-        if few or (isinstance(field, Balls) and model(field, f).error is not None):
+        if few or (isinstance(field, Balls) and not is_wave(field, f)):
             if self.n > 1 << 20:
                 raise TooLarge(f"{f} would be evaluated at {self.n} points; the limit is 2^20")
             values = (value_at(field, f, (k + half) * step) for k in range(int(self.n)))

@@ -14,7 +14,7 @@ from proofs.arithmetic.balls import mentions
 from proofs.arithmetic.fields import Field, Scalar, exact
 from proofs.errors import NotSeparable, TooLarge
 from proofs.functions.branches import branches
-from proofs.functions.factors import ONE, model, models, slack, value_at
+from proofs.functions.factors import ONE, is_wave, model, models, slack, value_at
 from proofs.functions.grids import cell_product, grid_mean
 from proofs.functions.kinks import KINKED
 from proofs.functions.piecewise import END, Piecewise
@@ -63,7 +63,7 @@ def _stretched(field: Field, function: Piecewise, segment: Segment) -> Piecewise
 def _exact_product(field: Field, factors: Sequence[Along]) -> Piecewise:
     """A model that is close in L2 bounds neither single values nor products of three."""
     for f, _ in factors:
-        if model(field, f).error is not None:
+        if not is_wave(field, f):
             raise TooLarge(f"under this design, {f} is not certified; sample it with `estimate`")
     stretched = (_stretched(field, model(field, f).function, segment) for f, segment in factors)
     return reduce(Piecewise.__mul__, stretched)
