@@ -13,6 +13,7 @@ _NUMBERED = re.compile(
     r"(?:[xuv]|dim(?:ension)?|coord(?:inate)?|col(?:umn)?|var)?[ _.\[]?(\d{1,6})\]?"
 )
 _LETTERS = ("x", "y", "z", "u", "v")
+_NAMES_A_COORDINATE = ("d", "j", "dim", "dimension", "coord", "coordinate", "axis", "variable")
 _NO_COORDINATE = re.compile(
     r"[fijknr]|f\(?x\)?|id|idx|index|no\.?|nr|#|row|point|pt|label|name|seed|run|trial|wt|w_i"
     r"|rep|repl|replica\w*|weights?|values?|prob(?:ability)?|mass|density|response|output|result"
@@ -27,6 +28,7 @@ def label_of(column: Column) -> str:
 def coordinate_columns(table: Table, columns: Sequence[Column]) -> list[Column]:
     """In the order of the numbers in their names. The table gets a note on each of the others."""
     names = [label_of(column) for column in columns]
+    _refuse_long_form(table, columns)
     kept: list[Column] = []
     for k, column in enumerate(columns):
         if reason := _why_not(table, column, names, columns[k + 1 :] if not kept else None):
@@ -42,6 +44,21 @@ def coordinate_columns(table: Table, columns: Sequence[Column]) -> list[Column]:
             table.notes.append("The columns were put in the order of the numbers in their names.")
         return [kept[k] for k in order]
     return kept
+
+
+def _refuse_long_form(table: Table, columns: Sequence[Column]) -> None:
+    """With a coordinate in each row, the values would pass for points in one dimension."""
+    if sum(column.values is not None and not column.is_whole for column in columns) != 1:
+        return
+    for column in columns:
+        is_a_label = column.values is None or column.is_whole
+        if is_a_label and label_of(column) in _NAMES_A_COORDINATE:
+            labels = column.cells(None)
+            if 1 < len(set(labels)) < len(labels):
+                raise InputError(
+                    f"{table.name} is in long form, since its column {shorten(column.name)} says "
+                    "which coordinate a row holds; pivot it, so that each row is a point"
+                )
 
 
 def _why_not(

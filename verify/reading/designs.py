@@ -36,6 +36,13 @@ from verify.wording import symbol_option
 FileOptions: TypeAlias = Mapping[str, object]
 """Defaults for each ``file(...)`` in a text."""
 
+# A path is known by its ending. Text in quotes is matched first, so that it stays as it is.
+_BARE_PATH = re.compile(
+    r"""("[^"]*"|'[^']*'|\u201c[^\u201d]*\u201d)|(?<=[(,\s])([^\s,()\[\]"'=]+"""
+    r"\.(?:csv|tsv|txt|dat|json|np[yz]|mat|xlsx|col|gz))(?=\s*[,)])",
+    re.IGNORECASE,
+)
+
 
 def as_design(given: object, n: object = None, symbols: Symbols | None = None) -> Design:
     """``n`` is how many points to draw, if an engine is given."""
@@ -74,23 +81,25 @@ def public_constructors() -> dict[str, Callable[..., Design]]:
 
 def _reading(construct: Callable[..., Design]) -> Callable[..., Design]:
     signature = inspect.signature(construct)
-    parameters = signature.parameters.values()
-    to_read = [each for each in parameters if each.annotation in (DesignLike, "DesignLike")]
 
     @wraps(construct)
     @own_errors()
     def public(*args: object, **keywords: object) -> Design:
         bound = signature.bind(*args, **keywords)
-        for parameter in (each for each in to_read if each.name in bound.arguments):
-            given = bound.arguments[parameter.name]
-            if parameter.kind is parameter.VAR_POSITIONAL:
-                bound.arguments[parameter.name] = tuple(map(as_design, given))
-            else:
-                bound.arguments[parameter.name] = as_design(given, bound.arguments.get("n"))
+        _replace_designs(bound, partial(as_design, n=bound.arguments.get("n")))
         return construct(*bound.args, **bound.kwargs)
 
     public.__module__ = "verify"
     return public
+
+
+def _replace_designs(bound: inspect.BoundArguments, read: Callable[[object], object]) -> None:
+    """Apply ``read`` to each argument that stands for a design."""
+    for name, given in bound.arguments.items():
+        parameter = bound.signature.parameters[name]
+        if parameter.annotation in (DesignLike, "DesignLike"):
+            is_many = parameter.kind is parameter.VAR_POSITIONAL
+            bound.arguments[name] = tuple(map(read, given)) if is_many else read(given)
 
 
 @own_errors()
@@ -109,13 +118,23 @@ def read_design(
     is_call = re.match(r"[\s\ufeff(]*\w+\s*\(", text)
     if is_file or (text.strip() and not is_call):
         return _construct("file", [text], file_options)
-    syntax = parse(with_functions_spelled_out(text), "design", limits.DESIGN_LENGTH)
+    syntax = parse(_with_paths_quoted(text), "design", limits.DESIGN_LENGTH)
     design = _read(syntax, syntax.tree, file_options, symbols or {}, 0)
     if not isinstance(design, Design):
         raise InputError(
             f"'{shorten(text)}' is not a design; write one such as shift(lattice(8, [1, 3]))"
         )
     return design
+
+
+def _with_paths_quoted(text: str) -> str:
+    text = with_functions_spelled_out(text)
+    return _BARE_PATH.sub(lambda found: found[1] or f'"{found[2]}"', text)
+
+
+def names_a_file(text: str) -> bool:
+    """Whether the design is, or holds, a point file or a sampler."""
+    return "(" not in text or any(mark in _with_paths_quoted(text) for mark in "\"'\u201c")
 
 
 def read_designs(
@@ -155,7 +174,7 @@ def _read(
                     given, {**_sizes(file_options), **options} if len(given) == 1 else options
                 )
             defaults = file_options if name == file.__name__ else {}
-            return _construct(name, given, {**defaults, **options})
+            return _construct(name, given, {**defaults, **options}, file_options)
         case ast.List(elts=items) | ast.Tuple(elts=items):
             return [inner(item) for item in items]
         case ast.Name(id=name) if name not in symbols:
@@ -215,14 +234,22 @@ def _plain(value: Fraction | str) -> Fraction | int | str:
     return int(value) if isinstance(value, Fraction) and value.denominator == 1 else value
 
 
-def _construct(name: str, given: list[object], options: FileOptions) -> Design:
+def _construct(
+    name: str, given: list[object], options: FileOptions, file_options: FileOptions | None = None
+) -> Design:
+    """``file_options`` are for a path that stands among the arguments in place of a design."""
     signature = inspect.signature(public_constructors()[name])
     try:
-        signature.bind(*given, **options)
+        bound = signature.bind(*given, **options)
     except TypeError as error:
         usage = ", ".join(map(_usage, signature.parameters.values()))
         raise InputError(f"{name} is called as {name}({usage}): {error}") from None
-    return public_constructors()[name](*given, **options)
+
+    def read_if_text(argument: object) -> object:
+        return read_design(argument, file_options) if isinstance(argument, str) else argument
+
+    _replace_designs(bound, read_if_text)
+    return public_constructors()[name](*bound.args, **bound.kwargs)
 
 
 def _usage(parameter: inspect.Parameter) -> str:

@@ -17,7 +17,7 @@ from verify.errors import InputError, shorten
 from verify.reading.columns import coordinate_columns
 from verify.reading.exact_columns import exact_column, rounding_of, whole_columns
 from verify.reading.table import Column, Table, column_of, floats_of
-from verify.wording import counted_noun, option, phrase
+from verify.reading.unnamed_columns import content_notes, shape_notes
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def design_from_array(name: str, array: Array, choices: Choices) -> Design:
         )
     rows = array.reshape(len(array), -1)
     _check_size(name, rows.size)
-    notes = _shape_notes(name, *rows.shape, choices)
+    notes = shape_notes(name, *rows.shape, choices.transpose)
     columns = [
         Column(j + 1, None, values, partial(_texts, values), is_binary=True)
         for j, values in enumerate(rows if choices.transpose else rows.T)
@@ -91,16 +91,9 @@ def design_from_table(table: Table, choices: Choices) -> Design:
             "use `audit`."
         )
     if columns[0].name is None or choices.transpose:
-        notes += _shape_notes(table.name, rows, len(columns), choices)
-    if len(table.columns) == 1 and columns[0].name is None and not table.has_brackets:
-        notes += _leading_zero(table, columns[0])
-    if columns[0].name is None and not table.has_brackets:
-        notes += _counting_row(table, columns)
-    if columns[0].name is None and _may_be_weights(columns):
-        notes.append(
-            f"{columns[-1]} adds up to 1, and was read as a coordinate; if it holds weights, add "
-            f"{option('s', len(columns) - 1)}."
-        )
+        notes += shape_notes(table.name, rows, len(columns), choices.transpose)
+    if columns[0].name is None:
+        notes += content_notes(table, columns)
     if choices.transpose:
         columns = _transposed(columns)
     return _design(table.name, columns, lambda i: f"line {table.lines[i]}", notes, choices)
@@ -122,69 +115,6 @@ def _transposed(columns: Sequence[Column]) -> list[Column]:
 
 def _first(cells: Sequence[str], count: int | None) -> Sequence[str]:
     return cells[:count]
-
-
-def _shape_notes(name: str, rows: int, width: int, choices: Choices) -> list[str]:
-    """A table that is wider than long may have a point in each column."""
-    if choices.transpose is not None or width <= rows:
-        return []
-    hint = (
-        f"{name} has {counted_noun(rows, 'row')} of {width} numbers. If each column is a point, "
-        f"add {option('transpose', True)}"
-    )
-    if width >= max(2 * rows, 4):
-        by_rows = phrase(command="--no-transpose", python="transpose=False")
-        raise InputError(f"{hint}; if each row is, add {by_rows}")
-    return [f"{hint}."]
-
-
-def _may_be_weights(columns: Sequence[Column]) -> bool:
-    last = columns[-1].values
-    return last is not None and len(columns) > 1 and len(last) > 4 and abs(last.sum() - 1) < 1e-3
-
-
-def _counting_row(table: Table, columns: Sequence[Column]) -> list[str]:
-    """Above whole coordinates, pandas' header 0, 1, 2 looks like a point."""
-    if not all(column.is_whole for column in columns) or len(table.lines) < 3:
-        return []
-    values = floats_of(columns)
-    if values[0].tolist() != list(range(len(columns))):
-        return []
-
-    def is_balanced(rows: Array) -> bool:
-        counts = (np.unique(column, return_counts=True)[1] for column in rows.T)
-        return all(len(set(own)) == 1 for own in counts)
-
-    line = table.lines[0]
-    if is_balanced(values) and values[:, 0].max() < len(values):
-        return [f"Line {line} was read as a point, and not as the numbers of the columns."]
-    raise InputError(
-        f"{table.name}, line {line}: this may be a point or the numbers of the columns; remove it "
-        "if it is a header, and else put a header such as x1, x2 above it"
-    )
-
-
-def _leading_zero(table: Table, column: Column) -> list[str]:
-    """pandas names a lone column 0, and writes the point 0 as 0.0."""
-    first, *others = column.cells(100)
-    values = column.values
-    if values is None or first != "0" or not others or not all("." in cell for cell in others):
-        return []
-
-    def is_evenly_spaced(x: Array) -> bool:
-        return bool(np.abs(np.diff(np.sort(x)) - 1 / len(x)).max(initial=0) < 0.01 / len(x))
-
-    if is_evenly_spaced(values) and values[1:].all():
-        return []
-    is_long = min(map(len, others)) > 12
-    is_whole_without = len(others) > 2 and is_evenly_spaced(values[1:])
-    looks_named = is_long or is_whole_without or not values[1:].all()
-    if looks_named or table.name.lower().endswith(".csv"):
-        raise InputError(
-            f"{table.name}, line {table.lines[0]}: this 0 may be a point or a column's name; "
-            "write it as 0.0, or save the table without a header"
-        )
-    return [f"The 0 in line {table.lines[0]} was read as a point, and not as a column's name."]
 
 
 def _design(

@@ -18,6 +18,7 @@ from verify.reading.cells import (
     value,
     without_typesetting,
 )
+from verify.reading.layouts import refuse_known_layout
 from verify.reading.table import Column, Table, is_short, looks_like_a_coordinate, table_of
 
 # A spreadsheet's error values start with # too.
@@ -30,6 +31,14 @@ _WIDE = 32
 
 
 def read_table(name: str, text: str) -> Table:
+    try:
+        return _read_table(name, text)
+    except InputError:
+        refuse_known_layout(name, text)
+        raise
+
+
+def _read_table(name: str, text: str) -> Table:
     text = without_typesetting(text)
     lines = text.split("\n")
     commented: dict[int, str] = {}

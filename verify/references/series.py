@@ -12,7 +12,7 @@ from verify import limits
 from verify.designs.design import Design
 from verify.errors import InputError, shorten
 from verify.integrands.constants import read_rational
-from verify.reading.designs import FileOptions, read_design
+from verify.reading.designs import FileOptions, names_a_file, read_design
 from verify.results.charts import Chart, Mark, Panel, Series
 from verify.results.number import Number, may_be_zero
 from verify.sequences import as_list
@@ -44,16 +44,18 @@ class Over:
         # A keyword, as in file("rule.txt", n=n), keeps its name.
         letter = re.compile(rf"(?<![\w.]){self.letter}(?![\w.]|\s*=)")
         pieces = _QUOTED.split(text)
-        if "(" in text and any(map(letter.search, pieces[::2])):
+        unquoted = " ".join(pieces[::2]) if "(" in text else ""
+        if letter.search(unquoted):
             pieces[::2] = [letter.sub(str(value), piece) for piece in pieces[::2]]
             return read_design("".join(pieces), file_options)
-        is_read = "(" not in text or re.search(r"\b(file|custom)\s*\(|\.py:", text)
-        if self.letter not in ("n", "s") or not is_read:
-            raise InputError(
-                f"{shorten(text)} has no letter {self.letter} to vary; write one in it, as in "
-                "sobol(m, 4) or korobov(n, 76, 3)"
-            )
-        return read_design(text, {**file_options, self.letter: value})
+        if product := re.search(rf"\b(\d+){self.letter}\b", unquoted):
+            raise InputError(f"in a design, write {product[0]} as {product[1]}*{self.letter}")
+        if self.letter in ("n", "s") and names_a_file(text):
+            return read_design(text, {**file_options, self.letter: value})
+        raise InputError(
+            f"{shorten(text)} has no letter {self.letter} to vary; write one in it, as in "
+            "sobol(m, 4) or korobov(n, 76, 3)"
+        )
 
 
 def read_over(given: object) -> Over:

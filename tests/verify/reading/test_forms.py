@@ -295,3 +295,36 @@ def test_a_long_line_ends_with_an_answer(filler):
     """Each would take minutes if a pattern were tried from every place in it."""
     with pytest.raises(verify.InputError):
         load("0.5 0.5\n" + filler * 200_000 + "x\n0.25 0.25\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("points:\n" + lines("  - [{}, {}]"), "YAML"),
+        (lines("- - {}\n  - {}"), "YAML"),
+        (lines("- x: {}\n  y: {}"), "YAML"),
+        ("%%MatrixMarket matrix array real general\n5 2\n" + lines("{}\n{}"), "Matrix Market"),
+        (FRAME.to_html(), "HTML"),
+        (str(FRAME.x1), "pandas series"),
+        (" Columns 1 through 2\n" + lines("{} {}") + " Column 3\n" + lines("{}"), "bands"),
+        ("point,dim,u\n" + lines("{i},1,{}\n{i},2,{}"), "long form"),
+        (FRAME.melt().to_csv(index=False), "long form"),
+    ],
+)
+def test_a_layout_that_is_not_read_is_named(text, cause):
+    with pytest.raises(verify.InputError, match=cause):
+        load(text)
+
+
+@pytest.mark.parametrize("path", ['file("my-1.csv")', '"my-1.csv"', "my-1.csv", "./my-1.csv"])
+@pytest.mark.parametrize("around", ["shift({})", "shift(join({}, points([0, 0])))"])
+def test_file_options_reach_a_path_however_it_is_written(rqmc, path, around):
+    Path("my-1.csv").write_text("0\n0.5\n0.25\n0.75\n")
+    ran = rqmc("reference", "variance", around.format(path), "-f", "x1", "--n", "2", "--json")
+    assert json.loads(ran.out)["value"]["exact"] == "1/48"
+
+
+def test_a_series_asks_a_bare_path_for_each_size():
+    Path("rule.txt").write_text("0\n0.5\n0.25\n0.75\n")
+    found = verify.reference("variance", "shift(rule.txt)", "x1", over="n=2,4")
+    assert [row["value"].exact for row in found.series] == [Fraction(1, 48), Fraction(1, 192)]

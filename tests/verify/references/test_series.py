@@ -81,6 +81,7 @@ def test_a_size_that_fails_costs_no_other(rqmc):
     ("quantity", "design", "over", "cause"),
     [
         ("variance", "lhs(4, 1)", "n=2..4", "has no letter n"),
+        ("variance", "lhs(2n, 1)", "n=2..4", "write 2n as 2"),
         ("variance", "lhs(n, 1)", "2..4", "a letter with its values"),
         ("variance", "lhs(n, 1)", "n=4..2", "must rise"),
         ("variance", "lhs(n, 1)", "n=2..", "no size and no range"),
