@@ -22,3 +22,15 @@ def reporting_to(listener: Listener) -> Iterator[None]:
 def report(done: int, total: int) -> None:
     if listener := _LISTENER.get():
         listener(done, total)
+
+
+@contextmanager
+def part(index: int, total: int) -> Iterator[None]:
+    """One of ``total`` like parts of a step. Its own counts would start anew in each part."""
+    outer = _LISTENER.get()
+    if outer is None or total == 1:
+        yield
+        return
+    with reporting_to(lambda *_: outer(index, total)):
+        yield
+    outer(index + 1, total)

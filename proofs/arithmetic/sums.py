@@ -45,9 +45,12 @@ class SummingField(Field):
 
 
 def mean_of_products(
-    field: Field, batches: Iterable[tuple[Sequence[Column], Array]], work: int
+    field: Field, batches: Iterable[tuple[Sequence[Column], Array]], work: int, repeats: int = 1
 ) -> Scalar:
-    """The mean of the columns' product over ``work`` pairs, each taken ``counts`` times."""
+    """The mean of the columns' product over ``work`` pairs, each taken ``counts`` times.
+
+    The caller needs ``repeats`` such means, which share the cost of loading the compiled loops.
+    """
     count = 0
 
     def counted() -> Iterator[tuple[Sequence[Column], Array]]:
@@ -62,7 +65,7 @@ def mean_of_products(
     rest = counted()
     first = next(rest)
     entries = work * sum(2 if isinstance(column, Lookup) else 10 for column in first[0])
-    if isinstance(field, Rationals | Balls) and entries >= COMPILED_FROM:
+    if isinstance(field, Rationals | Balls) and repeats * entries >= COMPILED_FROM:
         from proofs.arithmetic.compiled_sums import compiled_sums
 
         sums = compiled_sums(field, chain([first], rest))

@@ -29,6 +29,7 @@ from proofs.functions.splines import GridSpline, ball_spline, rational_spline
 from proofs.functions.waves import ZERO, Wave
 from proofs.merit.kernels import korobov
 from proofs.merit.weights import Weights
+from proofs.progress import part
 
 BUDGET = 1 << 30
 
@@ -59,11 +60,12 @@ def p_alpha(
         if weights.rounding and not isinstance(field, Balls):
             raise OutOfField
         field.spend(4 * values)
-        parts = (
-            field.scalar(coefficient) * _with_products(field, design, alpha, gammas, scale)
-            for coefficient, gammas in terms
-        )
-        return [sum(parts, field.scalar(0))]
+        total = field.scalar(0)
+        for index, (coefficient, gammas) in enumerate(terms):
+            with part(index, len(terms)):
+                figure = _with_products(field, design, alpha, gammas, scale, len(terms))
+            total = total + field.scalar(coefficient) * figure
+        return [total]
 
     largest = max(abs(term.coefficient) for term in terms)
     cancelled = alpha * design.n.bit_length() + int(largest).bit_length()
@@ -77,7 +79,12 @@ def fourier_scale(alpha: int) -> sp.Expr:
 
 
 def _with_products(
-    field: Field, design: Randomization, alpha: int, gammas: Sequence[Fraction], scale: sp.Expr
+    field: Field,
+    design: Randomization,
+    alpha: int,
+    gammas: Sequence[Fraction],
+    scale: sp.Expr,
+    repeats: int,
 ) -> Scalar:
     def column(j: int, laws: Array) -> Column:
         if isinstance(design, Scramble):
@@ -90,7 +97,7 @@ def _with_products(
         (list(starmap(column, enumerate(design.law_keys(first, second)))), counts)
         for first, second, counts in batches
     )
-    return mean_of_products(field, jobs, work) - 1
+    return mean_of_products(field, jobs, work, repeats) - 1
 
 
 def walsh_omega(base: int, depth: int, alpha: int) -> list[Fraction]:

@@ -18,6 +18,7 @@ from proofs.arithmetic.balls import to_fmpq, to_rational
 from proofs.arithmetic.fields import exact
 from proofs.arithmetic.values import Value
 from proofs.errors import TooLarge
+from proofs.progress import part
 
 MOST_DIMENSIONS = 256
 """With weights that depend on the order."""
@@ -81,8 +82,9 @@ class Weights:
         """From the figure for product weights, which is rational or enclosed."""
         midpoint = radius = Fraction(0)
         is_exact = True
-        for coefficient, gammas in self.terms:
-            value = with_products(gammas)
+        for index, (coefficient, gammas) in enumerate(self.terms):
+            with part(index, len(self.terms)):
+                value = with_products(gammas)
             centre, spread = value.interval(digits)
             midpoint += coefficient * centre
             radius += abs(coefficient) * spread

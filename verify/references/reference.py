@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from proofs.progress import report
+from proofs.progress import part
 from verify import limits
 from verify.designs.design import Design, DesignLike
 from verify.designs.strata import iid
@@ -179,13 +179,14 @@ def study(
     rows: list[dict[str, Any]] = []
     results = []
     failures = []
-    for value in sizes.values:
+    for index, value in enumerate(sizes.values):
         row = {sizes.letter: value, "at": value, **dict.fromkeys(_OF_A_SIZE)}
         rows.append(row)
         try:
             sized = sizes.design_at(text, value, file_options)
             row.update(n=sized.require_size("a series"), s=sized.s, design=str(sized))
-            results.append(reference(asked.name, sized, f, **arguments))
+            with part(index, len(sizes.values)):
+                results.append(reference(asked.name, sized, f, **arguments))
         except RqmcError as error:
             failures.append(error)
             row["error"] = str(error)
@@ -193,7 +194,6 @@ def study(
         found = results[-1]
         row.update(value=_one_number(found), monte_carlo=_monte_carlo(found, f, arguments))
         row.update((key, found.details[key]) for key in BOUNDS if key in found.details)
-        report(len(rows), len(sizes.values))
     if not results:
         raise failures[0]
     last = results[-1]

@@ -176,6 +176,14 @@ def test_long_work_reports_its_progress():
     assert seen == [0.25, 0.5, 0.75, 1]
 
 
+def test_progress_counts_the_parts_of_a_repeated_sum():
+    seen = []
+    with reporting_to(lambda done, total: seen.append((done, total))):
+        verify.reference("p-alpha", "korobov(13, 3, 3)", order_weight="k")
+    assert sorted(set(seen)) == [(0, 3), (1, 3), (2, 3), (3, 3)]
+    assert seen == sorted(seen)
+
+
 def some_points(n, s):
     """With ties, a repeated point, and a point at 0."""
     points = np.floor(np.random.default_rng(n).random((n, s)) * 2**30) / 2**30
