@@ -101,6 +101,8 @@ def check(
         for g in integrands
     ]
     group, other_group = groups(random)
+    is_shifted_by_default = given.is_fixed and randomize is None and group is None
+    net_notes = quality.net_notes() if is_shifted_by_default else []
     unbiased, bias = judge_bias(random, digits)
     report = Check(
         inputs={
@@ -113,7 +115,7 @@ def check(
             "digits": digits,
         },
         seed=seed,
-        notes=(*given.readings, *random.notes),
+        notes=(*given.readings, *random.notes, *net_notes),
         design=str(random),
         n=n,
         s=random.s,

@@ -30,12 +30,14 @@ _MOST_REPLICATES = 64
 
 
 def weakest_projections(design: Design, seed: int, full: bool) -> list[dict[str, Any]]:
-    """From the pair laws if few pairs stand for all, and else from replicates."""
-    core = design.core
-    s = core.s
+    """From the pair laws if few pairs stand for all, and else from replicates.
+
+    A fold or a mirror changes which waves are aliased, so the points inside it cannot stand in.
+    """
+    s = design.s
     allowance = 16 if full else 1
     orders = [order for order in (1, 2, 3) if order <= s <= _MOST_SEARCHED[order - 1]]
-    if merit := core.merit_laws():
+    if merit := design.merit_laws():
         laws, basis = merit
         pairs = laws.pairs(1)[0]
         affordable = [order for order in orders if pairs * s**order <= _PRODUCTS * allowance]
@@ -45,10 +47,10 @@ def weakest_projections(design: Design, seed: int, full: bool) -> list[dict[str,
             method = f"the part of P_2 in the {basis} basis"
             found = variance_ratios(laws, max(affordable))
             return [_row(ratios[None], method, rounding) for ratios in found]
-    if core.replicate_cost > _MOST_COORDINATES * allowance:
+    if design.replicate_cost > _MOST_COORDINATES * allowance:
         raise TooLarge("a replicate has too many coordinates")
     is_shifted = merit is not None and merit[1] == "Fourier"
-    return list(_from_replicates(core, orders, seed, is_shifted, allowance))
+    return list(_from_replicates(design, orders, seed, is_shifted, allowance))
 
 
 def _from_replicates(

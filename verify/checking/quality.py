@@ -50,6 +50,19 @@ class Quality:
         call = reference_call("p-alpha")
         self.figures["weakest_projections"] = self._try("weakest projections", call, weakest) or []
 
+    def net_notes(self) -> list[str]:
+        """A shift undoes the balance of a net, such as a scrambled or a rounded one in a table."""
+        merit = self.design.merit_laws()
+        if self.t_value is None or merit is None or merit[1] != "Fourier":
+            return []
+        base = self.figures["base"]
+        if self.design.count < max(8, base ** (2 * self.t_value + 1)):
+            return []
+        return [
+            f"They are a net in base {base} with the t-value {self.t_value}, which a shift does "
+            f"not keep; {option('randomize', 'owen')} does."
+        ]
+
     def _budget(self, whole: int, share: int) -> int:
         return whole if self.full else whole // share
 

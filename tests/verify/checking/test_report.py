@@ -119,3 +119,28 @@ def test_independent_points_are_seldom_blamed(seed):
 
 def test_a_pair_is_not_called_the_weakest_projection_beside_a_weaker_triple():
     assert "Its weakest pair is x1 and x3" in verify.check("korobov(61, 17, 3)").verdict
+
+
+@pytest.mark.parametrize(
+    "design", ["baker(shift(lattice(64, [1, {}])))", "antithetic(shift(lattice(32, [1, {}])))"]
+)
+@pytest.mark.parametrize("z", [31, 63])
+def test_projections_are_those_after_a_fold_or_a_mirror(design, z):
+    report = verify.check(design.format(z))
+    ratio = report.quality["weakest_projections"][1]["ratio"]
+    # The same ratio from the kernel that sums all waves, on other replicates.
+    points = report._design.sample(400, seed=1)
+    gaps = np.abs(points[:, :, None] - points[:, None])
+    by_kernel = 64 * (6 * gaps**2 - 6 * gaps + 1).prod(axis=3).mean()
+    assert ratio.grade == "sampled"
+    assert abs(float(ratio) - by_kernel) < 5 * float(ratio.error) + 0.1 * by_kernel
+
+
+def test_a_fold_that_ties_two_coordinates_is_adverse():
+    assert "depend on each other" in verify.check("baker(lattice(1024, [1, 1023]))").verdict
+
+
+def test_a_net_that_is_shifted_by_default_is_named():
+    scrambled = verify.owen("sobol(5, 2)").sample()[0]
+    assert "a net in base 2 with the t-value 0" in verify.check(scrambled).notes[-1]
+    assert "a net" not in " ".join(verify.check(verify.lhs(32, 2).sample()[0]).notes)
