@@ -12,6 +12,7 @@ from flint import fmpq, fmpq_mat
 from proofs.arithmetic.balls import to_fmpq, to_rational
 from proofs.logic.facts import Relation, Statement, at_most
 from proofs.logic.normal_form import coefficients
+from proofs.logic.terms import Total
 
 _INEQUALITIES = (Relation.AT_MOST, Relation.BELOW)
 
@@ -44,6 +45,8 @@ def follows(statement: Statement, facts: Sequence[Statement]) -> bool:
         return _is_bounded(statement, facts, zeros)
     if statement.relation is not Relation.AT_MOST:
         return False
+    if not facts and _has_no_negative_coefficient(statement.gap):
+        return True
     positive = [fact.gap for fact in facts if fact.relation in _INEQUALITIES]
     found = combination(statement.gap, [*zeros, *positive, sp.S.One])
     return found is not None and all(c >= 0 for c in found[len(zeros) :])
@@ -61,3 +64,18 @@ def _is_bounded(statement: Statement, facts: Sequence[Statement], zeros: list[sp
     factors = (to_rational(abs(c)) for c in found[len(zeros) :])
     reach = sp.Add(*(c * bound.right for c, bound in zip(factors, bounds)))
     return follows(at_most(reach, size), facts)
+
+
+def _has_no_negative_coefficient(gap: sp.Expr) -> bool:
+    """As a ratio of polynomials in quantities that are at least 0, such as n - 1 for a count n.
+
+    Those coefficients are then the certificate. The step itself checks that no divisor is 0.
+    """
+    symbols = sorted(gap.atoms(sp.Symbol), key=str)
+    if not symbols or not all(type(x) is sp.Symbol and x.is_nonnegative for x in symbols):
+        return False
+    if gap.atoms(sp.Function, Total) or not gap.is_rational_function(*symbols):
+        return False
+    from_zero = {x: x + 1 for x in symbols if x.is_integer and x.is_positive}
+    parts = [sp.Poly(part, *symbols) for part in sp.fraction(sp.cancel(gap.xreplace(from_zero)))]
+    return all(c.is_Rational and c.p >= 0 for part in parts for c in part.coeffs())

@@ -330,6 +330,8 @@ class Proof:
         if not follows(statement, certificate):
             gap = str(normal_form(statement.gap))
             shown = f"; its right side less its left is {gap}" * (len(gap) <= _LONGEST_GAP)
+            if statement.relation is Relation.AT_MOST:
+                shown += ". Give facts, such as squares, that add up to the difference"
             raise InvalidStep(f"'{label}' does not follow from what is given for it{shown}")
         divisors = divisors_in(statement.left) | divisors_in(statement.right)
         uses = self._nonzero(divisors.union(*(fact.divisors for fact in by)))

@@ -155,7 +155,14 @@ def _is_refuted(expr: sp.Expr) -> bool:
 def _order(label: str, a: Value, b: Value) -> int:
     """The sign of b - a."""
     if a.expr is not None and b.expr is not None:
-        return sign(b.expr - a.expr)
+        try:
+            return sign(b.expr - a.expr)
+        except Undecided:
+            if not (b.expr - a.expr).free_symbols:
+                raise
+            raise Undecided(
+                f"{label}: `below` compares numbers; for formulas, use `inequality` in a proof"
+            ) from None
     (x, dx), (y, dy) = a.interval(30), b.interval(30)
     if abs(x - y) <= dx + dy:
         raise Undecided(f"{label}: the two enclosures overlap")

@@ -110,6 +110,16 @@ def overview(result: Verification) -> Iterator[Block]:
     if unconfirmed := [claim for claim in result.claims if claim.reason]:
         yield Heading("Not confirmed")
         yield Table([[claim.id, claim.reason or ""] for claim in unconfirmed])
+    # The sentence of a user's claim may leave out what its proof supposes.
+    supposed: list[list[Cell]] = [
+        [claim.id, step.formula or step.label]
+        for claim in result.claims
+        for step in _hypotheses(claim)
+        if claim.origin == "user"
+    ]
+    if supposed:
+        yield Heading("Hypotheses of the proofs")
+        yield Table(supposed)
     yield Heading("Summary")
     yield from summary(result)
 
@@ -137,6 +147,14 @@ def _verdict(step: Step) -> Part:
     return Status("refutes" if step.refutes else "ok" if step.confirms else "possible")
 
 
+def _hypotheses(claim: ClaimResult) -> list[Step]:
+    return [step for step in claim.symbolic if step.kind == "hypothesis"] if claim.proved else []
+
+
+def _scope(claim: ClaimResult) -> str:
+    return claim.scope + " that meet the hypotheses below" * bool(_hypotheses(claim))
+
+
 def derivation(claim: ClaimResult) -> Iterator[Block]:
     facts = {
         "source": claim.source,
@@ -144,7 +162,7 @@ def derivation(claim: ClaimResult) -> Iterator[Block]:
         "as printed": claim.printed,
         "severity": claim.severity,
         "our copy": claim.caveat,
-        "scope": claim.scope,
+        "scope": _scope(claim),
         "reason": claim.reason,
     }
     yield Table([[name, text] for name, text in facts.items() if text])

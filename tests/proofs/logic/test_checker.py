@@ -111,3 +111,33 @@ def test_a_theorem_holds_only_the_lines_that_it_rests_on():
     theorem = theorem_of(p)
     assert [line.role for line in theorem.lines] == ["notation", "notation", "inequality"]
     assert theorem.assumes == ()
+
+
+@pytest.mark.parametrize(
+    ("gap", "is_shown"),
+    [
+        ("(n - 1)/n**2", True),
+        ("n**3 - 3*n + 2 + c/(n + c)", True),
+        ("(1 - n)/(-n - 1)", True),
+        ("n - 2", False),
+        ("c - 1", False),
+        ("a*n", False),
+        ("(n - 1)*(100 - n)", False),
+        ("1/(1 - 2*n)", False),
+        ("(n - 1)/c", False),  # c may be 0
+        ("n*log(1/2)", False),
+    ],
+)
+def test_a_ratio_with_no_negative_coefficient_is_its_own_certificate(gap, is_shown):
+    p = Proof()
+    symbols = {
+        "n": p.count("n", ""),
+        "a": p.symbol("a", ""),
+        "c": p.symbol("c", "", nonnegative=True),
+    }
+    try:
+        p.inequality("", 0, sp.sympify(gap, symbols))
+    except InvalidStep:
+        assert not is_shown
+    else:
+        assert is_shown

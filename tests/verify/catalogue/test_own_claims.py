@@ -1,6 +1,7 @@
 """A user's file of claims, from the command and from pytest."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -106,3 +107,35 @@ def test_a_step_that_fails_says_why():
         gap()
     with pytest.raises(AssertionError, match=r"sympy.Ge\(n, 1, evaluate=False\)"):
         evident()
+
+
+def claims_of_the_manual():
+    page = (Path(__file__).parents[3] / "docs" / "proofs.md").read_text(encoding="utf-8")
+    return "\n".join(re.findall(r"(?ms)^```python\n(.*?)^```", page))
+
+
+def test_the_claims_of_the_manual_hold(rqmc):
+    Path("mine.py").write_text(claims_of_the_manual())
+    found = statuses(rqmc("verify", "mine.py", "--json"))
+    assert found == {"mine.strata": ("holds", False), "mine.lhs": ("holds", True)}
+    Path("mine.py").write_text(claims_of_the_manual().replace("ours, plain", "plain, ours"))
+    assert statuses(rqmc("verify", "mine.py", "--json"))["mine.lhs"] == ("failed", False)
+
+
+def test_a_hypothesis_is_shown_beside_the_status(rqmc):
+    Path("mine.py").write_text(
+        "import verify\n"
+        "@verify.claim('small', 'us', 'It holds for every n.')\n"
+        "def small(e):\n"
+        "    p = e.proof()\n"
+        "    n = p.count('n', 'the size')\n"
+        "    few = p.suppose('few', n <= 100)\n"
+        "    p.conclude(p.inequality('', 0, (n - 1) * (100 - n), few * (n - 1)))\n"
+        "@verify.claim('order', 'us', 'Fewer is less.')\n"
+        "def order(e):\n"
+        "    e.below('', e.variance('lhs(n, 1)', 'x1'), e.variance('iid(n, 1)', 'x1'))\n"
+    )
+    assert "that meet the hypotheses" in rqmc("verify", "mine.py", "small").out
+    overview = rqmc("verify", "mine.py").out
+    assert "n <= 100" in overview
+    assert "use `inequality`" in overview

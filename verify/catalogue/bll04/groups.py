@@ -88,7 +88,7 @@ def are_permutations(e: Experiments) -> None:
         return np.array_equal(power, move) and len(set(move.tolist())) == len(move)
 
     e.holds(
-        "each is a permutation, and a power of the engine's generator",
+        "each is a permutation, and a power of the derived generator",
         all(is_power(*each) for each in _moves(e)),
     )
 

@@ -129,7 +129,7 @@ def singular(e: Experiments) -> None:
     design = "shift(points([0, 0, 1/2]))"
     e.equal("the determinant of (4)", system_4(design, "x1")[0].det(), 0)
     weights, _, least = e.weights(design, "x1")
-    e.holds("the engine reports it", reference("weights", design, "x1").details["singular"])
+    e.holds("the tie is reported", reference("weights", design, "x1").details["singular"])
     e.equal("the shortest solution splits the weight of the repeated point", weights[0], weights[1])
     e.equal(
         "the variance is that of the two distinct points",

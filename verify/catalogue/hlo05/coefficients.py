@@ -250,7 +250,7 @@ def sawtooth_monte_carlo(e: Experiments) -> None:
     )
     e.printed("the factor at M = 50", (total / left).subs(M, 50), "625.25")
     e.equal(
-        "the engine at M = 50", e.beta("iid(1, 1)", "hlo05_sawtooth", "x1")[0], beta.subs(M, 50)
+        "derived afresh at M = 50", e.beta("iid(1, 1)", "hlo05_sawtooth", "x1")[0], beta.subs(M, 50)
     )
 
 
@@ -270,7 +270,7 @@ def sawtooth_stratified(e: Experiments) -> None:
         [1 / (12 * M**3), 0],
     )
     e.equal(
-        "the engine at M = 4",
+        "derived afresh at M = 4",
         [
             e.variance("stratified(4, 1)", sawtooth(4)),
             *e.beta("stratified(4, 1)", sawtooth(4), "x1"),
@@ -297,5 +297,5 @@ def sawtooth_harm(e: Experiments) -> None:
     harmed = e.variance(
         "stratified(50, 1)", f"hlo05_sawtooth - {usual.subs(M, 50)}*x1", run="sampled"
     )
-    e.equal("the engine at M = 50", harmed * 12 * 50**3, factor.subs(M, 50))
+    e.equal("derived afresh at M = 50", harmed * 12 * 50**3, factor.subs(M, 50))
     e.misprinted("the factor at M = 50", factor.subs(M, 50), "2")

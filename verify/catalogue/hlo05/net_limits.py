@@ -40,7 +40,7 @@ def net_variance(e: Experiments) -> None:
     )
     product, f = "(x1 - 1/2)*(x2 - 1/2)", "x1^2*x2^2"
     e.equal(
-        "the engine at n = 4",
+        "derived afresh at n = 4",
         4**3 * e.variance("owen(faure(2, 2, 2))", product),
         scaled.subs({b: 2, m: 2}),
     )
@@ -194,7 +194,7 @@ def net_product(e: Experiments) -> None:
     b, m = sp.symbols("b m", positive=True, integer=True)
     stated = (m * (b**2 - 1) * (b**2 + b + 1) + b**2) / (144 * b ** (3 * m + 2))
     f = "(x1 - 1/2)*(x2 - 1/2)"
-    e.equal("the engine's formula", e.variance("owen(faure(b, m, 2))", f), stated)
+    e.equal("the derived formula", e.variance("owen(faure(b, m, 2))", f), stated)
     e.needs(
         "under a digital shift",
         formula("variance", "digital_shift(sobol(3, 2))", f),

@@ -56,7 +56,7 @@ def small_coefficients(e: Experiments) -> None:
     betas = small_example()[0]
     for name, beta, text in zip(METHODS, betas, ("2.675", "2.809", "2.547")):
         e.printed(f"the coefficient for {name}", beta, text)
-    e.equal("Monte Carlo's, by the engine", e.beta("iid(1, 2)", SINE, CUBIC)[0], betas[0])
+    e.equal("Monte Carlo's, derived afresh", e.beta("iid(1, 2)", SINE, CUBIC)[0], betas[0])
     e.holds("the stratified one does not lie between the others", betas[2] < betas[0] < betas[1])
 
 

@@ -24,7 +24,7 @@ def by_parity(expr: sp.Expr, odd: int) -> sp.Expr:
     "section 4, after Example 4",
     "The baker's transformation keeps the integral and removes the term in 1/n, so the error "
     "falls as n^-2.",
-    "a generic f, by the engine's expansion with jumps; a run on exp(u)",
+    "a generic f, by the derived expansion with jumps; a run on exp(u)",
     gap=(
         "the Euler-Maclaurin formula is proved for smooth functions, and the folded one has a kink"
     ),
