@@ -40,14 +40,17 @@ def read_saved(path: Path) -> Saved:
             f"{path} has schema {shorten(document['schema'])}, and this version reads schema "
             f"{SCHEMA}; upgrade rqmc-verify"
         )
+    place = ""
     try:
         if "results" in document:
             records = list(document["results"])
         else:
             records = [_single(each) for each in document.get("designs", [document])]
         cases = [_case(record) for record in records]
-        for record in records:
+        for case, record in zip(cases, records):
+            place = f", in the case `{shorten(case.command(), 200)}`"
             _check_record(record)
+        place = ""
         # A batch holds each of its cases once.
         distinct = {case.command() for case in cases}
         whole = "cases" not in document or document["cases"] == len(distinct) == len(records)
@@ -55,7 +58,8 @@ def read_saved(path: Path) -> Saved:
         return Saved(cases, records, _folders(path, document.get("inputs", {})), complete)
     except (KeyError, TypeError, AttributeError, IndexError, ValueError, RecursionError) as error:
         cause = f"it lacks the key {error}" if isinstance(error, KeyError) else shorten(error)
-        raise InputError(f"{path} holds no reference values, or is damaged: {cause}") from None
+        state = "is damaged" if place else "holds no reference values, or is damaged"
+        raise InputError(f"{path} {state}: {cause}{place}") from None
 
 
 def _folders(path: Path, inputs: dict[str, Any]) -> list[str]:

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from itertools import chain
 
 from verify.batches.formats import csv_text, latex_text
 from verify.references.result import Reference, subject_of
@@ -11,15 +12,18 @@ from verify.references.series import BOUNDS, side_by_side
 from verify.results.decimals import latex_decimal
 from verify.results.number import Number
 
+Tables = Sequence[Sequence[Reference]]
+"""For each integrand, the series of each design."""
+
 _COLUMNS = "quantity design at n s grade exact decimal error monte_carlo slope failure"
 
 
-def as_csv(results: Sequence[Reference]) -> str:
+def as_csv(tables: Tables) -> str:
     """A row for each design and size."""
     stream = io.StringIO()
     writer = csv.DictWriter(stream, [*_COLUMNS.split(), *BOUNDS], lineterminator="\n")
     writer.writeheader()
-    for result in results:
+    for result in chain(*tables):
         for row in result.series or ():
             number = row["value"].to_json() if row["value"] else {}
             if (number.get("exact") or "").startswith("-"):
@@ -56,25 +60,26 @@ def _latex(entry: Number | int | float | str | None) -> str:
     return f"${latex_decimal(f'{value:.2e}')}{error}$"
 
 
-def as_latex(results: Sequence[Reference]) -> str:
-    """A column for each design, to three digits."""
+def as_latex(tables: Tables) -> str:
+    """A column for each design and a block of rows for each integrand, to three digits."""
+    blocks = [_block(results) for results in tables]
+    width = max(len(rows[0]) for _, rows in blocks)
+    lines = [rf"\begin{{tabular}}{{{'r' * width}}}"]
+    for title, rows in blocks:
+        header, *body, slopes = (" & ".join(row) + r" \\" for row in rows)
+        lines.append(rf"\multicolumn{{{width}}}{{l}}{{{latex_text(title)}}} \\ \hline")
+        lines += [header + r" \hline", *body, rf"\hline {slopes} \hline"]
+    return "\n".join([*lines, r"\end{tabular}", ""])
+
+
+def _block(results: Sequence[Reference]) -> tuple[str, list[list[str]]]:
+    """The title and the cells of one integrand's series."""
     first = results[0]
     studies = [(result.details["design"], result.details["series"]) for result in results]
-    header, *rows, slopes = side_by_side(studies, first.details["over"])
+    rows = side_by_side(studies, first.details["over"])
     grades = sorted({number.grade for result in results for number in result.value})
-    note = f"{subject_of(first)}; the values are {' or '.join(grades)}"
-    lines = [" & ".join(map(_latex, row)) + r" \\" for row in (header, *rows, slopes)]
-    return "\n".join(
-        [
-            rf"\begin{{tabular}}{{{'r' * len(header)}}}",
-            rf"\multicolumn{{{len(header)}}}{{l}}{{{latex_text(note)}}} \\ \hline",
-            lines[0] + r" \hline",
-            *lines[1:-1],
-            rf"\hline {lines[-1]} \hline",
-            r"\end{tabular}",
-            "",
-        ]
-    )
+    title = f"{subject_of(first)}; the values are {' or '.join(grades)}"
+    return title, [list(map(_latex, row)) for row in rows]
 
 
-WRITERS: dict[str, Callable[[Sequence[Reference]], str]] = {"csv": as_csv, "latex": as_latex}
+WRITERS: dict[str, Callable[[Tables], str]] = {"csv": as_csv, "latex": as_latex}

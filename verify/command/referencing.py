@@ -89,18 +89,25 @@ def run_over(
         raise InputError(f"a series is written as json, csv or latex, not as {kind}")
     output.check_outputs(plot_path, target)
     output.check_plot(plot_path)
+    # Where the quantity is of one integrand, each gets a table.
+    groups = [[f] for f in integrands] if asked.integrands[-1] == 1 and integrands else [integrands]
+    if plot_path and len(groups) > 1:
+        raise InputError("--plot draws one integrand; remove a -f, or --plot")
     with output.deriving(), running_code():
-        results = [study(asked, text, integrands, over, file_options, options) for text in texts]
+        tables = [
+            [study(asked, text, f, over, file_options, options) for text in texts] for f in groups
+        ]
+    results = [result for table in tables for result in table]
     output.check_outputs(plot_path, target)  # the point files are known by now
     output.tell(*(note for result in results for note in result.notes))
     if kind is None or target:
-        output.show(references.studies(results))
+        output.show(block for table in tables for block in references.studies(table))
     if kind:
         write = WRITERS.get(kind, lambda _: json.dumps(_document(results, texts), indent=2) + "\n")
         if target:
-            write_atomically(target, write(results))
+            write_atomically(target, write(tables))
         else:
-            sys.stdout.write(write(results))
+            sys.stdout.write(write(tables))
     if plot_path:
         output.write_plot(plot_path, chart_of_studies(results))
     is_whole = not any(row["error"] for result in results for row in result.series or ())

@@ -11,13 +11,14 @@ from proofs.progress import part
 from verify import limits
 from verify.designs.design import Design, DesignLike
 from verify.designs.strata import iid
-from verify.errors import InputError, RqmcError, own_errors
+from verify.errors import InputError, RqmcError, closest, own_errors
 from verify.integrands.formula_reader import Symbols
 from verify.integrands.integrand import Integrands
 from verify.reading.designs import FileOptions, as_design
 from verify.reading.integrands import dimension_needed, read_integrands
 from verify.reading.symbols import read_symbols
 from verify.references.formulas import WITH_SYMBOLS, in_symbols, symbols_in
+from verify.references.options import OPTIONS
 from verify.references.quantities import quantity_named
 from verify.references.request import Quantity, Request
 from verify.references.result import Reference
@@ -26,6 +27,7 @@ from verify.results.number import Number, may_be_zero
 from verify.sequences import as_list
 from verify.wording import integrand_option, option, phrase
 
+_KEYWORDS = ("controls", "symbols", "digits", "randomize", "seed", "over")
 _OF_A_SIZE = ("n", "s", "design", "value", "monte_carlo", "error")
 _OF_ALL_SIZES = ("kind", "squared", "expected", "before_randomization", "space", "alpha", "basis")
 
@@ -253,12 +255,16 @@ def _check_arguments(asked: Quantity, request: Request) -> None:
     if len(request.integrands) not in asked.integrands:
         most = ("no integrand", "one integrand", "two integrands at most")[asked.integrands[-1]]
         remedy = phrase(command="remove a -f", python="give fewer as f")
+        if asked.integrands[-1]:
+            remedy += phrase(command=", or list the integrands in a batch (--from)", python="")
         raise InputError(f"{asked.name} takes {most}; {remedy}")
     if request.controls and not asked.controls:
         name = phrase(command="--control", python="controls=")
         raise InputError(f"{asked.name} takes no {name}; remove it")
     for name in request.options.keys() - {each.name for each in asked.options}:
-        raise InputError(f"{asked.name} takes no {option(name)}; remove it")
+        near = closest(name, [*(each.name for each in asked.options), *_KEYWORDS])
+        remedy = f"did you mean {option(near)}?" if near and name not in OPTIONS else "remove it"
+        raise InputError(f"{asked.name} takes no {option(name)}; {remedy}")
 
 
 def _echo(value: object) -> object:

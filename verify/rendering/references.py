@@ -24,6 +24,7 @@ from verify.results.number import Number
 from verify.wording import phrase
 
 _MOST_ROWS = 40
+_LABELS = {"singular": "others are as good", "per_point": "with a coefficient for each point"}
 _SAID_ABOVE = [
     "design",
     "kind",
@@ -130,7 +131,7 @@ def reference(result: Reference) -> Iterator[Block]:
     else:
         yield _value(result.value)
     details = {
-        key.replace("_", " "): item
+        _LABELS.get(key, key.replace("_", " ")): item
         for key, item in result.details.items()
         if key not in _SAID_ABOVE and item not in (None, ())
     }

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import verify
 from verify import InputError, reference
 
 STUDY = ("reference", "variance", "lhs(2^m, 1)", "shift(lattice(2^m, [1]))", "-f", "x1")
@@ -104,3 +105,30 @@ def test_bounds_stay_bounds(rqmc):
     ran = rqmc("reference", "discrepancy", "sobol(m, 40)", "--kind", "star", "--over", "m=2..4")
     assert " to 1" in ran.out
     assert "No rate is fitted" in ran.err
+
+
+def test_each_integrand_gets_its_own_rows(rqmc):
+    asked = [
+        "reference",
+        "variance",
+        "lhs(n, 1)",
+        "iid(n, 1)",
+        "-f",
+        "x1",
+        "-f",
+        "2*x1",
+        "--over",
+        "n=1,2",
+    ]
+    table = rqmc(*asked, "--format", "latex").out
+    assert table.count("begin{tabular}") == 1
+    first, second = table.split("variance of ")[1:]
+    assert r"$2$ & $1.04 \times 10^{-2}$ & $4.17 \times 10^{-2}$" in first
+    assert r"$2$ & $4.17 \times 10^{-2}$ & $1.67 \times 10^{-1}$" in second
+    assert rqmc(*asked, "--output", "both.json").status == 0
+    assert "4 agree" in rqmc("reference", "--recheck", "both.json").out
+
+
+def test_a_misspelt_keyword_gets_the_right_one():
+    with pytest.raises(verify.InputError, match="did you mean controls="):
+        verify.reference("beta", "lhs(4, 1)", "x1^2", control="x1")
