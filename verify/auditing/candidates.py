@@ -10,7 +10,7 @@ import sympy as sp
 from numerics.randomness.constants import Array
 from proofs.point_sets.groups import additive_coset, independent_generators
 from proofs.point_sets.words import differing_digits, digits_of
-from verify.auditing.evidence import Sample
+from verify.auditing.evidence import Sample, are_whole
 from verify.designs.arguments import sole_prime
 from verify.designs.blocks import head
 from verify.designs.design import Design, PointSet
@@ -127,7 +127,7 @@ def _permutes_digits(points: Listed, plain: PointSet) -> bool:
 def is_rigid(sample: Sample) -> bool:
     """Whether each replicate is the first one, shifted modulo 1."""
     moves = sample.points - sample.points[0]
-    return _are_whole(moves - moves[:, :1], 8 * sample.spacing)
+    return are_whole(moves - moves[:, :1], 8 * sample.spacing)
 
 
 def kronecker_behind(sample: Sample) -> str | None:
@@ -136,21 +136,17 @@ def kronecker_behind(sample: Sample) -> str | None:
     n, s = first.shape
     steps = np.diff(first, axis=0) % 1
     tolerance = max(8 * sample.spacing, 2.0**-44 * n)
-    if n < 4 or not (is_rigid(sample) and _are_whole(steps - steps[0], tolerance)):
+    if n < 4 or not (is_rigid(sample) and are_whole(steps - steps[0], tolerance)):
         return None
-    if s <= 100 and _are_whole(r_sequence(2, s).sample()[0, 1] - steps[0], tolerance):
+    if s <= 100 and are_whole(r_sequence(2, s).sample()[0, 1] - steps[0], tolerance):
         return f"r_sequence({n}, {s})"
     roots = {f"sqrt({p})": p**0.5 for p in sp.primerange(600)}
 
     def written(step: float) -> str:
-        named = (name for name, root in roots.items() if _are_whole(root - step, tolerance))
+        named = (name for name, root in roots.items() if are_whole(root - step, tolerance))
         return next(named, f"{step:.{min(12, int(-log10(tolerance)))}f}")
 
     return f"kronecker({n}, [{', '.join(map(written, steps[0]))}])"
-
-
-def _are_whole(values: Array | float, tolerance: float) -> bool:
-    return bool(np.all(np.abs(values - np.rint(values)) <= tolerance))
 
 
 def _on_grid(cells: Array, n: int) -> Listed:
@@ -162,7 +158,7 @@ def lattice_behind(points: Array, spacing: float) -> Design | None:
     """The lattice of which the points are a shift, if there is one."""
     n = len(points)
     steps = (points - points[0]) * n
-    if not _are_whole(steps, min(0.1, max(1e-4, 4 * n * spacing))):
+    if not are_whole(steps, min(0.1, max(1e-4, 4 * n * spacing))):
         return None
     coset = additive_coset(_on_grid(np.rint(steps) % n, n).exact_points)
     if coset is None:

@@ -111,45 +111,35 @@ class Subject:
         self, n: int, s: int, calls: Sequence[Call], patience: float = inf
     ) -> tuple[list[Array], Finding | None]:
         """The replicates, as far as the sampler got; and a finding if it broke down."""
-        return _collect(self.draw, self.options, n, s, calls, self.timeout, patience)
-
-
-def _collect(
-    sampler: Draw | str,
-    options: Mapping[str, Any],
-    n: int,
-    s: int,
-    calls: Sequence[Call],
-    timeout: float,
-    patience: float,
-) -> tuple[list[Array], Finding | None]:
-    receiver, sender = multiprocessing.Pipe(duplex=False)
-    worker = _worker(sampler, (sender, sampler, options, n, s, calls))
-    start(worker)
-    if isinstance(worker, BaseProcess):
-        sender.close()
-    replicates: list[Array] = []
-    try:
-        loaded = _receive(receiver, max(timeout, _IMPORT_SECONDS))
-        if isinstance(loaded, InputError):
-            raise loaded
-        if isinstance(loaded, _Trouble):
-            raise InputError(f"cannot load the sampler: {loaded.seen}")
-        deadline = time.monotonic() + patience
-        for call in calls:
-            result = _receive(receiver, timeout)
-            if isinstance(result, _Trouble):
-                expected = f"an array of shape ({n}, {s})"
-                return replicates, fault("call", result.seen, expected, str(call), _cause(result))
-            replicates.append(np.asarray(result))
-            if time.monotonic() > deadline and len(replicates) > 4:
-                break
-        return replicates, None
-    finally:
+        receiver, sender = multiprocessing.Pipe(duplex=False)
+        worker = _worker(self.draw, (sender, self.draw, self.options, n, s, calls))
+        start(worker)
         if isinstance(worker, BaseProcess):
-            worker.kill()
-            worker.join()
-        receiver.close()
+            sender.close()
+        replicates: list[Array] = []
+        try:
+            loaded = _receive(receiver, max(self.timeout, _IMPORT_SECONDS))
+            if isinstance(loaded, InputError):
+                raise loaded
+            if isinstance(loaded, _Trouble):
+                raise InputError(f"cannot load the sampler: {loaded.seen}")
+            deadline = time.monotonic() + patience
+            for call in calls:
+                result = _receive(receiver, self.timeout)
+                if isinstance(result, _Trouble):
+                    expected = f"an array of shape ({n}, {s})"
+                    return replicates, fault(
+                        "call", result.seen, expected, str(call), _cause(result)
+                    )
+                replicates.append(np.asarray(result))
+                if time.monotonic() > deadline and len(replicates) > 4:
+                    break
+            return replicates, None
+        finally:
+            if isinstance(worker, BaseProcess):
+                worker.kill()
+                worker.join()
+            receiver.close()
 
 
 def _receive(pipe: Connection, seconds: float) -> object:

@@ -167,3 +167,7 @@ class Sample:
             f"{self.labels[failed.replicate]}",
             cause,
         )
+
+
+def are_whole(values: Array | float, tolerance: float) -> bool:
+    return bool(np.all(np.abs(values - np.rint(values)) <= tolerance))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from numerics.diagnostics.structure import repeated_points
 from verify.auditing import general, laws, values
 from verify.auditing.evidence import FEWEST_REPLICATES, Finding, Sample, has_failed
-from verify.auditing.fitting import fitting_designs
+from verify.auditing.fitting import own_fits, usual_fits
 from verify.auditing.nearest import FITS_ANOTHER, Nearest, nearest
 from verify.auditing.sequences import recognized
 from verify.auditing.structure import structure_findings
@@ -81,14 +81,13 @@ def _for_any_sampler(sample: Sample, claimed: Design | None) -> list[Finding]:
 
 def _without_a_claim(sample: Sample, findings: list[Finding], seed: int) -> Examination:
     is_uniform = not has_failed(findings)
-    fitting = {
-        name: design
-        for name, design in fitting_designs(sample, seed).items()
-        if is_uniform or (design and not design.laws.uniform)
-    }
     tied = general.interactions(sample)
-    if tied.status == "fail" and first_tie(sample) and all("<" in name for name in fitting):
-        fitting = {}  # any ruined net is a scramble of its own first replicate
+    fitting = usual_fits(sample, seed)
+    # Any ruined net is a scramble of its own first replicate.
+    if not fitting and not (tied.status == "fail" and first_tie(sample)):
+        fitting = own_fits(sample, seed)
+    if not is_uniform:
+        fitting = {name: fit for name, fit in fitting.items() if fit and not fit.laws.uniform}
     # A known design may have poor pairs of coordinates, and be what it should.
     findings.append(replace(tied, status="warn") if fitting and tied.status == "fail" else tied)
     if fitting:

@@ -1,5 +1,7 @@
 """Whether replicates fit a design, and which of the usual designs they fit."""
 
+from collections.abc import Iterable
+
 from verify.auditing import laws
 from verify.auditing.candidates import candidates, kronecker_behind, own_candidates
 from verify.auditing.evidence import FEWEST_REPLICATES, Finding, Sample, has_failed
@@ -31,10 +33,21 @@ def fits(sample: Sample, design: Design, seed: int) -> bool:
 
 
 def fitting_designs(sample: Sample, seed: int) -> dict[str, Design | None]:
+    return usual_fits(sample, seed) or own_fits(sample, seed)
+
+
+def usual_fits(sample: Sample, seed: int) -> dict[str, Design | None]:
     """By their notation. Kronecker points are known only to rounding, and so have no design."""
-    for source in (candidates, own_candidates):
-        if found := [design for design in source(sample) if fits(sample, design, seed)]:
-            return {str(design): design for design in found}
-        if source is candidates and (points := kronecker_behind(sample)):
-            return {f"shift({points})": None}
-    return {}
+    found = _fitting(sample, candidates(sample), seed)
+    if not found and (points := kronecker_behind(sample)):
+        return {f"shift({points})": None}
+    return found
+
+
+def own_fits(sample: Sample, seed: int) -> dict[str, Design | None]:
+    """Among the randomizations of the sampler's own first replicate."""
+    return _fitting(sample, own_candidates(sample), seed)
+
+
+def _fitting(sample: Sample, designs: Iterable[Design], seed: int) -> dict[str, Design | None]:
+    return {str(design): design for design in designs if fits(sample, design, seed)}

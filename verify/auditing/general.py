@@ -131,7 +131,8 @@ def fixed_part(sample: Sample) -> Finding:
 
     cause = (
         "a part of the design is the same in every replicate, such as a permutation, or an "
-        "orthogonal array whose symbols are never permuted"
+        "orthogonal array whose symbols are never permuted; or these coordinates share a random "
+        "number, such as their shift"
     )
     return sample.verdict("fixed part", trials(), "boxes that replicates share", cause)
 

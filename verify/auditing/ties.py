@@ -9,7 +9,7 @@ import numpy as np
 
 from numerics.diagnostics.features import boxes, some_pairs
 from numerics.randomness.constants import Array
-from verify.auditing.evidence import Sample
+from verify.auditing.evidence import Sample, are_whole
 
 _REPLICATES = 16
 _MOST_PAIRED = 64
@@ -49,8 +49,7 @@ def _ties(sample: Sample) -> Iterator[Tie]:
 
 def _is_constant(differences: Array, tolerance: float) -> bool:
     """Modulo 1, within each replicate."""
-    changes = differences - differences[:, :1]
-    return bool(np.abs(changes - np.rint(changes)).max() <= 2 * tolerance)
+    return are_whole(differences - differences[:, :1], 2 * tolerance)
 
 
 def _occupied(points: Array, coordinates: tuple[int, ...], side: int) -> int:
