@@ -129,9 +129,19 @@ def _compared(found: Trace, design: Design, at_the_stated_size: bool) -> Finding
     if found.unrounded and abs(unlike[0].first - unlike[0].second) < 2.0**-48:
         status, cause = "warn", "the rounding of a constant in the code"
     if not at_the_stated_size:
-        status, cause = "warn", f"{cause}; it was traced at {n} points, and not at the stated size"
+        status = status if _is_a_fault_at_any_size(design, *unlike) else "warn"
+        cause += f"; it was traced at {n} points, and not at the stated size"
     seen, expected = _in_words(traced, design.laws, *unlike)
     return fault(_CHECK, seen, expected, f"the trace of the code{where}", cause, status)
+
+
+def _is_a_fault_at_any_size(design: Design, found: Difference, of_pairs: bool) -> bool:
+    """A bias in an interaction, where the low moments of each coordinate are right.
+
+    Code that was not written for so few points may well draw another design there, or leave a part
+    of an axis empty. Neither says anything about the stated size.
+    """
+    return design.laws.uniform_on_average and not of_pairs and len(found.f) > 1
 
 
 def _in_words(traced: Traced, laws: Laws, found: Difference, of_pairs: bool) -> tuple[str, str]:

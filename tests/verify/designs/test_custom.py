@@ -187,3 +187,30 @@ def test_the_audit_finds_a_bias_that_no_sample_shows(example):
     assert exact_laws(example("hypercube"), "lhs(4, 1)").status == "pass"
     assert "pair that differs" in exact_laws(example("correlated"), "multijittered(3)").seen
     assert exact_laws(legacy, "iid(4, 1)").status == "skipped"
+
+
+def swapped_hypercube(n, s, seed, spare=1):
+    """With no spare place it is Sattolo's shuffle, which leaves no entry where it was."""
+    rng = np.random.default_rng(seed)
+    points = np.empty((n, s))
+    for j in range(s):
+        cells = np.arange(n)
+        for i in range(n - 1, 0, -1):
+            k = rng.integers(i + spare)
+            cells[i], cells[k] = cells[k], cells[i]
+        points[:, j] = (cells + rng.random(n)) / n
+    return points
+
+
+@pytest.mark.slow
+def test_a_bias_at_a_smaller_size_fails_unless_the_code_is_not_meant_for_it():
+    def cyclic(n, s, seed):
+        return swapped_hypercube(n, s, seed, spare=0)
+
+    def only_for_fifteen(n, s, seed):
+        return swapped_hypercube(n, s, seed) * n / 15
+
+    finding = exact_laws(cyclic, "lhs(15, 2)")
+    assert (finding.status, finding.where) == ("fail", "the trace of the code at 5 points")
+    assert exact_laws(only_for_fifteen, "lhs(15, 2)").status == "warn"
+    assert exact_laws(swapped_hypercube, "lhs(15, 2)").status == "pass"
