@@ -218,7 +218,8 @@ def _constant(syntax: Syntax, node: ast.expr, symbols: Symbols) -> object:
     except NotInTheNotation:
         raise InputError(
             "an argument of a design is a number, a list, a letter alone, a path in quotes or "
-            f"another design; for a letter in a point, declare it with {symbol_option()}"
+            "another design. For a size such as 2*k, write n, and substitute into the answer; for "
+            f"a letter in a point, declare it with {symbol_option()}"
         ) from None
     if value.symbols:
         return to_sympy(value)

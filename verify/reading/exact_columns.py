@@ -85,7 +85,7 @@ def exact_column(column: Column, tolerance: float, snapping: bool) -> Exact:
     if (column.is_binary or (is_rounded and tolerance < 1.2 * DOUBLE)) and values.max() < 1:
         words = values * 2.0**64
         if is_rounded or not np.any(words % 1):
-            unchanged = column.is_binary and not np.any(words % 1)
+            unchanged = not values.any() or (column.is_binary and not np.any(words % 1))
             remark = "" if unchanged else f"read as binary fractions of 64 digits{literally}"
             return Exact(np.rint(words).astype(np.uint64), 2**64, remark)
     exact = _as_written(column, values)

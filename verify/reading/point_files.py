@@ -137,5 +137,8 @@ def _read(
     if choices.transpose:
         raise InputError(f"{name} holds {words}, not a table, so it cannot be transposed")
     design = read_parameters(name, text.split("\n"), detected.kind, choices.n, choices.s, digits)
-    guess = f"{name} has no title, and was taken for {words} by its shape; format= says otherwise."
+    guess = (
+        f"{name} has no title, and was taken for {words} by its shape; file(path, format=...) "
+        "chooses another format."
+    )
     return design.remarked(*[guess] * detected.is_a_guess), words

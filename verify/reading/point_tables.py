@@ -17,7 +17,8 @@ from verify.errors import InputError, shorten
 from verify.reading.columns import coordinate_columns
 from verify.reading.exact_columns import exact_column, rounding_of, whole_columns
 from verify.reading.table import Column, Table, column_of, floats_of
-from verify.reading.unnamed_columns import content_notes, shape_notes
+from verify.reading.unnamed_columns import content_notes, shape_notes, wide_notes
+from verify.wording import option
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,17 @@ class Choices:
 def design_from_values(given: object) -> Design:
     """An array or a data frame with a point in each row, read as it would be from a file."""
     if hasattr(given, "columns") and np.size(cast(Any, given)):
-        return design_from_table(table_of_frame(given), Choices())
-    array = np.asarray(given)
-    if array.dtype.kind not in "fiu":
-        return points(array)
-    if not array.size:
-        raise InputError("the array is empty")
-    return design_from_array("the array", array, Choices())
+        name = "the data frame"
+        design = design_from_table(table_of_frame(given), Choices())
+    else:
+        array = np.asarray(given)
+        if array.dtype.kind not in "fiu":
+            return points(array)
+        if not array.size:
+            raise InputError("the array is empty")
+        name = "the array"
+        design = design_from_array(name, array, Choices())
+    return design.remarked(*wide_notes(name, design.count, design.s, "pass its transpose"))
 
 
 def table_of_frame(frame: Any) -> Table:
@@ -90,10 +95,11 @@ def design_from_table(table: Table, choices: Choices) -> Design:
             f"The {len(table.blocks)} blocks of rows were read as one set; if they are replicates, "
             "use `audit`."
         )
-    if columns[0].name is None or choices.transpose:
-        notes += shape_notes(table.name, rows, len(columns), choices.transpose)
     if columns[0].name is None:
+        notes += shape_notes(table.name, rows, len(columns), choices.transpose)
         notes += content_notes(table, columns)
+    elif choices.transpose is None:
+        notes += wide_notes(table.name, rows, len(columns), f"add {option('transpose', True)}")
     if choices.transpose:
         columns = _transposed(columns)
     return _design(table.name, columns, lambda i: f"line {table.lines[i]}", notes, choices)

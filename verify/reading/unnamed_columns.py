@@ -1,4 +1,7 @@
-"""What else a table without a header could mean. Each doubt becomes a note or a refusal."""
+"""What else a table could mean, above all one without a header.
+
+Each doubt becomes a note or a refusal.
+"""
 
 from collections.abc import Sequence
 
@@ -32,6 +35,14 @@ def shape_notes(name: str, rows: int, width: int, transpose: bool | None) -> lis
         by_rows = phrase(command="--no-transpose", python="transpose=False")
         raise InputError(f"{hint}; if each row is, add {by_rows}")
     return [f"{hint}."]
+
+
+def wide_notes(name: str, rows: int, width: int, remedy: str) -> list[str]:
+    """Names or an array's shape say what a point is, but a transposed table has them too."""
+    if width <= max(rows, 3):
+        return []
+    size = f"{counted_noun(rows, 'point')} in {width} dimensions"
+    return [f"The shape of {name} gives {size}; if each column is a point, {remedy}."]
 
 
 def _last_as_weights(columns: Sequence[Column]) -> list[str]:

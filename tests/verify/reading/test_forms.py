@@ -328,3 +328,17 @@ def test_a_series_asks_a_bare_path_for_each_size():
     Path("rule.txt").write_text("0\n0.5\n0.25\n0.75\n")
     found = verify.reference("variance", "shift(rule.txt)", "x1", over="n=2,4")
     assert [row["value"].exact for row in found.series] == [Fraction(1, 48), Fraction(1, 192)]
+
+
+def test_a_transposed_table_with_names_or_an_array_gets_a_note():
+    doubt = "gives 2 points in 5 dimensions; if each column is a point"
+    wide = pd.DataFrame(ARRAY).T
+    for given in (
+        load(wide.to_csv()),
+        load(wide.add_prefix("V").to_csv(index=False)),
+        wide,
+        ARRAY.T,
+    ):
+        assert doubt in notes(verify.reference("mean", given, "x1"))
+    assert doubt not in notes(load(wide.to_csv(), transpose=False))
+    assert load(wide.to_csv(), transpose=True).rows() == ROWS
