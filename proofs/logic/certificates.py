@@ -71,11 +71,30 @@ def _has_no_negative_coefficient(gap: sp.Expr) -> bool:
 
     Those coefficients are then the certificate. The step itself checks that no divisor is 0.
     """
-    symbols = sorted(gap.atoms(sp.Symbol), key=str)
-    if not symbols or not all(type(x) is sp.Symbol and x.is_nonnegative for x in symbols):
-        return False
-    if gap.atoms(sp.Function, Total) or not gap.is_rational_function(*symbols):
+    symbols = _symbols_of_a_ratio(gap)
+    if not symbols or not all(x.is_nonnegative for x in symbols):
         return False
     from_zero = {x: x + 1 for x in symbols if x.is_integer and x.is_positive}
     parts = [sp.Poly(part, *symbols) for part in sp.fraction(sp.cancel(gap.xreplace(from_zero)))]
     return all(c.is_Rational and c.p >= 0 for part in parts for c in part.coeffs())
+
+
+def _symbols_of_a_ratio(gap: sp.Expr) -> list[sp.Symbol]:
+    """None of them, unless it is a ratio of polynomials in plain symbols."""
+    symbols = sorted(gap.atoms(sp.Symbol), key=str)
+    is_plain = all(type(x) is sp.Symbol for x in symbols) and not gap.atoms(sp.Function, Total)
+    return symbols if is_plain and gap.is_rational_function(*symbols) else []
+
+
+def counterexample(statement: Statement) -> str | None:
+    """In words, a size at which a statement in one count is false. Hypotheses are not asked."""
+    symbols = _symbols_of_a_ratio(statement.gap)
+    if len(symbols) != 1 or not (symbols[0].is_integer and symbols[0].is_positive):
+        return None
+    (n,) = symbols
+    for size in (*range(1, 10), *(10**k for k in range(1, 10))):
+        gap = statement.gap.subs(n, size)
+        is_false = {Relation.EQUAL: gap.is_nonzero, Relation.AT_MOST: gap.is_negative}
+        if is_false.get(statement.relation):
+            return f"{n} = {size}"
+    return None

@@ -9,7 +9,7 @@ from enum import StrEnum
 import sympy as sp
 
 from proofs.logic import facts
-from proofs.logic.certificates import combination, follows
+from proofs.logic.certificates import combination, counterexample, follows
 from proofs.logic.facts import (
     Fact,
     Relation,
@@ -330,7 +330,9 @@ class Proof:
         if not follows(statement, certificate):
             gap = str(normal_form(statement.gap))
             shown = f"; its right side less its left is {gap}" * (len(gap) <= _LONGEST_GAP)
-            if statement.relation is Relation.AT_MOST:
+            if place := counterexample(statement):
+                shown += f". It is false at {place}"
+            elif statement.relation is Relation.AT_MOST:
                 shown += ". Give facts, such as squares, that add up to the difference"
             raise InvalidStep(f"'{label}' does not follow from what is given for it{shown}")
         divisors = divisors_in(statement.left) | divisors_in(statement.right)

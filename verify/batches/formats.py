@@ -125,9 +125,11 @@ def _latex_number(number: dict[str, Any]) -> str:
     if fraction := re.fullmatch(r"(-?)(\d{1,24})(?:/(\d{1,24}))?", number["exact"] or ""):
         sign, top, bottom = fraction.groups()
         return rf"${sign}\frac{{{top}}}{{{bottom}}}$" if bottom else f"${sign}{top}$"
-    return latex_text(number["decimal"] or number["exact"]) + (
-        rf" $\pm$ {latex_text(number['error'])}" if number["error"] else ""
-    )
+    text = latex_text(number["decimal"] or number["exact"])
+    if number["error"]:
+        return rf"{text} $\pm$ {latex_text(number['error'])}"
+    # The value is exact, and its decimal is only rounded.
+    return rf"$\approx$ {text}" if number["decimal"] else text
 
 
 def as_latex(records: Sequence[Record], origin: Origin) -> str:

@@ -90,7 +90,7 @@ def progress(what: str) -> Iterator[Callable[[int, int], None]]:
 @contextmanager
 def deriving() -> Iterator[None]:
     """Show the progress of each long step of a derivation."""
-    with progress("parts of this step") as update, reporting_to(update):
+    with progress("Deriving, parts done") as update, reporting_to(update):
         yield
 
 

@@ -127,6 +127,11 @@ def reference(
             f"The value is within {value.error} of 0, and none of its digits was found; it may "
             "or may not be 0. More digits look further."
         )
+    if isinstance(value, Number) and value.decimal is None and _may_cancel(value.exact):
+        request.remarks.append(
+            "The terms of this formula can cancel to many digits. Substitute exact numbers into "
+            "it, and evaluate it with SymPy's N, and not in doubles."
+        )
     if isinstance(value, Number) and value.grade == "estimated":
         request.remarks.append(
             "No exact or certified value is within reach here. This one is computed in floats, "
@@ -151,6 +156,12 @@ def reference(
         notes=tuple(dict.fromkeys(request.notes())),
         _request=request,
     )
+
+
+def _may_cancel(formula: sp.Expr | None) -> bool:
+    """Terms such as exp(a/n) - 1 lose all their digits for a large n or a small a."""
+    waves = formula.atoms(sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh) if formula is not None else ()
+    return any(wave.free_symbols for wave in waves)
 
 
 def design_for(asked: Quantity, f: "Integrands | None", s: object, symbols: Symbols) -> Design:

@@ -193,7 +193,10 @@ def _proof(claim: ClaimResult, lines: Sequence[Step]) -> Iterator[Block]:
     ]
     yield Table(rows, ("", "proof" if claim.proved else "proof of a part", ""))
     ends = ", ".join(str(k) for k, step in enumerate(lines, 1) if step.concludes)
-    yield Line(f"Each identity, inequality and induction was checked. The theorem is: {ends}.")
+    places = f"lines {ends}" if "," in ends else f"line {ends}"
+    yield Line(f"Each identity, inequality and induction was checked. The theorem is in {places}.")
+    if not claim.proved and claim.origin == "user" and claim.status == "holds":
+        yield Line("A conclusion has no symbol in it, so the claim counts as checked, not proved.")
     if claim.assumes:
         yield Table([[fact] for fact in claim.assumes], ("taken from textbooks",))
 

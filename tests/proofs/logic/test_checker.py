@@ -141,3 +141,14 @@ def test_a_ratio_with_no_negative_coefficient_is_its_own_certificate(gap, is_sho
         assert not is_shown
     else:
         assert is_shown
+
+
+def test_a_false_statement_in_a_count_gets_a_size_that_refutes_it():
+    p = Proof()
+    n = p.count("n", "")
+    with pytest.raises(InvalidStep, match=r"false at n = 1000$"):
+        p.inequality("", n, 500)
+    with pytest.raises(InvalidStep, match=r"false at n = 3$"):
+        p.identity("", (n - 1) * (n - 2), 0)
+    with pytest.raises(InvalidStep, match="Give facts"):
+        p.inequality("", 0, (n - 5) ** 2)
