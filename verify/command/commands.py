@@ -227,10 +227,11 @@ def reference(
             'reference needs a quantity and a design, as in: rqmc reference variance "lhs(8, 2)" '
             '-f "x1*x2"'
         )
-    if jobs or scheduler or ((output or format) and not over):
+    as_latex = (format or "").lower() == "latex" and not json
+    if jobs or scheduler or ((output or (format and not as_latex)) and not over):
         raise InputError(
             "--output and --format are for a series (--over) or a batch (--from), and --jobs and "
-            "--scheduler for a batch; for one value use --json"
+            "--scheduler for a batch; for one value use --json or --format latex"
         )
     from verify.command import referencing
 
@@ -240,7 +241,7 @@ def reference(
     if over:
         kind = "json" if json else format
         raise Exit(referencing.run_over(*subject, over, reading, options, plot, output, kind))
-    raise Exit(referencing.run(*subject, reading, options, plot, json))
+    raise Exit(referencing.run(*subject, reading, options, plot, json, as_latex))
 
 
 @app.command(cls=Command)

@@ -34,6 +34,7 @@ def run(
     options: dict[str, Any],
     plot_path: Path | None,
     as_json: bool,
+    as_latex: bool,
 ) -> int:
     asked = quantity_named(name)
     symbols = read_symbols(options["symbols"]).symbols
@@ -54,7 +55,9 @@ def run(
     with output.deriving():
         results = [reference(asked.name, design, integrands, **options) for design in designs]
     output.tell(*(note for result in results for note in result.notes))
-    if not as_json:
+    if as_latex:
+        sys.stdout.write(_latex(results))
+    elif not as_json:
         output.show(block for result in results for block in references.reference(result))
     else:
         output.show_json(_document(results, texts))
@@ -62,6 +65,15 @@ def run(
         output.write_plot(plot_path, _chart(asked, [result._request for result in results]))
     runs = [result.details.get("run") or {} for result in results]
     return Status.NOT_CONFIRMED if any(run.get("agrees") is False for run in runs) else Status.DONE
+
+
+def _latex(results: Sequence[Reference]) -> str:
+    lines = list(map(references.typeset, results))
+    if None in lines:
+        raise InputError(
+            "--format latex needs one number or formula, and this answer is none; use --json"
+        )
+    return "".join(f"{line}\n" for line in lines)
 
 
 def _document(results: Sequence[Reference], texts: Sequence[str]) -> dict[str, Any]:

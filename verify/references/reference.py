@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from proofs.arithmetic.short_forms import short_form
 from proofs.progress import part
 from verify import limits
 from verify.designs.design import Design, DesignLike
@@ -23,10 +24,11 @@ from verify.references.quantities import quantity_named
 from verify.references.request import Quantity, Request
 from verify.references.result import Reference
 from verify.references.series import BOUNDS, fitted_slope, read_over
-from verify.results.number import Number, may_be_zero
+from verify.results.number import Number, exact, may_be_zero
 from verify.sequences import as_list
 from verify.wording import integrand_option, option, phrase
 
+_LONG_FORMULA = 200
 _KEYWORDS = ("controls", "symbols", "digits", "randomize", "seed", "over")
 _OF_A_SIZE = ("n", "s", "design", "value", "monte_carlo", "error")
 _OF_ALL_SIZES = ("kind", "squared", "expected", "before_randomization", "space", "alpha", "basis")
@@ -120,6 +122,7 @@ def reference(
         value, details = in_symbols(asked, request, declared)
     else:
         value, details = asked.answer(request)
+    details = {**details, **_shortened(value)}
     if "lower_bound" in details:
         request.remarks.append("The exact value would take too long, so these are bounds on it.")
     elif isinstance(value, Number) and value.grade in ("exact", "certified") and may_be_zero(value):
@@ -156,6 +159,16 @@ def reference(
         notes=tuple(dict.fromkeys(request.notes())),
         _request=request,
     )
+
+
+def _shortened(value: object) -> dict[str, Number]:
+    """The value keeps its own form, since a saved one is rechecked by its text."""
+    if not isinstance(value, Number) or value.exact is None or value.decimal is not None:
+        return {}
+    if len(str(value)) <= _LONG_FORMULA:
+        return {}
+    found = short_form(value.exact)
+    return {} if found == value.exact else {"short_form": exact(found)}
 
 
 def _may_cancel(formula: sp.Expr | None) -> bool:

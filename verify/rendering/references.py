@@ -34,6 +34,7 @@ _SAID_ABOVE = [
     "before_randomization",
     "lower_bound",
     "upper_bound",
+    "short_form",
 ]
 
 
@@ -96,6 +97,13 @@ def _entry(entry: Entry) -> str:
     return "-" if entry is None else shorten(entry, 70)
 
 
+def typeset(result: Reference) -> str | None:
+    """The value as a line of LaTeX, if it is one number or formula."""
+    value = result.details.get("short_form", result.value)
+    is_one = isinstance(value, Number) and "lower_bound" not in result.details
+    return value._repr_latex_() if is_one else None
+
+
 def studies(results: Sequence[Reference]) -> Iterator[Block]:
     """Series of one quantity, side by side."""
     first = results[0]
@@ -129,7 +137,7 @@ def reference(result: Reference) -> Iterator[Block]:
         low, high = (brief(result.details[key]) for key in ("lower_bound", "upper_bound"))
         yield Line(f"bounds     from {low} to {high}")
     else:
-        yield _value(result.value)
+        yield _value(result.details.get("short_form", result.value))
     details = {
         _LABELS.get(key, key.replace("_", " ")): item
         for key, item in result.details.items()
