@@ -33,3 +33,10 @@ def wave_ratios(points: Array, order: int, frequencies: int) -> Array:
     for axis in range(1, order + 1):
         ratios = np.tensordot(ratios, weights / weights.sum(), (axis, 0))
     return ratios
+
+
+def coordinate_ratios(points: Array) -> Array:
+    """``wave_ratios`` of the order 1 over all frequencies, which is 12 U^2 of Watson (1961)."""
+    n = len(points)
+    offsets = np.sort(points, axis=0) - (np.arange(n)[:, None] + 0.5) / n
+    return np.asarray(12 * n * offsets.var(axis=0) + 1 / n)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from numerics.diagnostics.waves import wave_ratios
+from numerics.diagnostics.waves import coordinate_ratios, wave_ratios
 from numerics.estimators.moments import sample_mean
 from numerics.randomness.constants import Array
 from numerics.runs.sampled import replicates_of
@@ -24,7 +24,7 @@ _KERNEL_VALUES = 1 << 25
 _PRODUCTS = 1 << 34
 _WAVES = 1 << 25
 _MOST_COORDINATES = 1 << 26
-_FREQUENCIES = (32, 12, 3)
+_FREQUENCIES = {2: 12, 3: 3}
 _FEWEST_REPLICATES = 4
 _MOST_REPLICATES = 64
 
@@ -61,21 +61,26 @@ def _from_replicates(
     # A shift turns each wave, and leaves the size of its error as it is.
     count = 1 if is_shifted else max(_FEWEST_REPLICATES, count)
     frequencies = {}
-    for order in orders:
-        for h in range(_FREQUENCIES[order - 1], 0, -1):
+    for order in orders[1:]:
+        for h in range(_FREQUENCIES[order], 0, -1):
             width = 2 * h * design.s
             is_quick = count * design.count * width**order <= 4 * _PRODUCTS * allowance
             is_small = width**order <= _WAVES // 4 // count
             if is_quick and (h == 1 or (is_small and 2 * h * size * count <= _WAVES * allowance)):
                 frequencies[order] = h
                 break
+    singles = []
     found: dict[int, list[Array]] = {order: [] for order in frequencies}
     for points in replicates_of(design.sampler, seed, count):
+        singles.append(coordinate_ratios(points))
         for order, h in frequencies.items():
             found[order].append(wave_ratios(points, order, h))
+    yield _row(np.array(singles), "waves of all frequencies", 1e-12, 1e-3)
     for order, h in frequencies.items():
-        method = f"waves up to the frequency {h}"
-        yield _row(np.array(found[order]), method, 1e-12 * design.count, 1e-3)
+        row = _row(
+            np.array(found[order]), f"waves up to the frequency {h}", 1e-12 * design.count, 1e-3
+        )
+        yield {**row, "highest_frequency": h}
 
 
 def _row(ratios: Array, method: str, rounding: float, relative: float = 1e-9) -> dict[str, Any]:
@@ -100,4 +105,5 @@ def _row(ratios: Array, method: str, rounding: float, relative: float = 1e-9) ->
         "ratio": number(listed[:, worst]),
         "mean_ratio": number(listed.mean(axis=1)),
         "method": method,
+        "highest_frequency": None,
     }

@@ -53,6 +53,8 @@ def projections(report: Check) -> Rows:
     for row in report.quality["weakest_projections"]:
         mean = f"; the mean of all is {compact(row['mean_ratio'], 2)}" * (row["order"] < report.s)
         found = f"{coordinates(row['coordinates'])}: {_figure(row['ratio'], 2)}{mean}"
+        if row["highest_frequency"]:
+            found += f"; only on {row['method']}"
         rows[f"on {counted_noun(row['order'], 'coordinate')}"] = found
     return rows
 

@@ -10,7 +10,7 @@ from scipy.stats import qmc
 
 import verify
 from numerics.diagnostics.discrepancies import squared_discrepancies
-from numerics.diagnostics.waves import wave_ratios
+from numerics.diagnostics.waves import coordinate_ratios, wave_ratios
 from proofs.merit.projections import variance_ratios
 
 
@@ -144,3 +144,10 @@ def test_a_net_that_is_shifted_by_default_is_named():
     scrambled = verify.owen("sobol(5, 2)").sample()[0]
     assert "a net in base 2 with the t-value 0" in verify.check(scrambled).notes[-1]
     assert "a net" not in " ".join(verify.check(verify.lhs(32, 2).sample()[0]).notes)
+
+
+def test_one_coordinate_is_measured_on_all_frequencies():
+    points = verify.baker("shift(korobov(101, 12, 2))").sample()[0]
+    gaps = np.abs(points[:, None] - points)
+    by_kernel = 101 * (6 * gaps**2 - 6 * gaps + 1).mean(axis=(0, 1))
+    assert np.allclose(coordinate_ratios(points), by_kernel)
