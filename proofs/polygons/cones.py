@@ -37,10 +37,11 @@ Term = tuple[Cone, fmpq_mpoly]
 
 class Cones:
     def __init__(self, terms: Iterable[Term]) -> None:
-        merged: dict[Cone, fmpq_mpoly] = {}
+        merged: dict[tuple[object, ...], Term] = {}
         for cone, polynomial in terms:
-            merged[cone] = merged[cone] + polynomial if cone in merged else polynomial
-        self.terms = [term for term in merged.items() if not term[1].is_zero()]
+            key = tuple(map(_quick_key, cone))
+            merged[key] = (cone, merged[key][1] + polynomial if key in merged else polynomial)
+        self.terms = [term for term in merged.values() if not term[1].is_zero()]
 
     @staticmethod
     def of(pieces: Sequence[Piece]) -> Cones:
@@ -112,6 +113,11 @@ class Cones:
                 found = _convolution(a.slope, p, b.slope, q)
                 terms += found.moved_terms(a.left + b.left, a.bottom + b.bottom)
         return Cones(terms)
+
+
+def _quick_key(place: Place) -> object:
+    """FLINT hashes a rational by way of a ``Fraction``, which is slow."""
+    return (int(place.p), int(place.q)) if isinstance(place, fmpq) else place
 
 
 def _overlap(a: Cone, b: Cone, polynomial: fmpq_mpoly) -> Iterator[Term]:
