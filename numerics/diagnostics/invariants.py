@@ -189,7 +189,7 @@ def _as_the_fixed_points(
     check: str, broken: Array, sure: Array | None, what: str, cause: str
 ) -> Iterator[Outcome]:
     seen = f"the {what} between points are other ones"
-    return _in_every(check, broken, sure, seen, f"the {what} of the fixed points", cause)
+    return _in_every(check, broken, sure, seen, f"the same {what} as the fixed points", cause)
 
 
 @dataclass(frozen=True)
@@ -249,7 +249,7 @@ class DigitRelation(NamedTuple):
 
 
 DIGITWISE_DIFFERENCES = DigitRelation(structure.digit_differences, "digitwise differences")
-DIFFERING_PLACES = DigitRelation(structure.differing_digits, "places where digits differ")
+DIFFERING_PLACES = DigitRelation(structure.differing_digits, "pattern of differing digits")
 SHARED_LEADING_DIGITS = DigitRelation(
     structure.first_difference, "numbers of shared leading digits"
 )

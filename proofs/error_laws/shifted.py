@@ -131,7 +131,7 @@ def plane_cells(design: Design, f: sp.Expr) -> Cells:
     group = design.coset.group if isinstance(design, Shift) and design.coset else None
     if len(axes) != 2 or not isinstance(group, Lattice) or not f.is_polynomial(*symbols):
         raise NoKnownLaw(
-            "the error is known for sums of one-variable functions under a shift, and for "
+            "the whole law is known for sums of one-variable functions under a shift, and for "
             "polynomials on two-dimensional lattices"
         )
     terms = sp.Poly(f, *symbols).as_dict()

@@ -93,7 +93,13 @@ def test_every_expected_variance():
     assert len(ROWS) == 17
 
 
-@pytest.mark.parametrize("path", sorted(FILES.glob("*")), ids=lambda path: path.name)
+def by_speed(path):
+    """These have enough points for their discrepancies to take long."""
+    is_slow = path.name.startswith(("latnet-sobol", "latnet-lattice"))
+    return pytest.param(path, id=path.name, marks=[pytest.mark.slow] * is_slow)
+
+
+@pytest.mark.parametrize("path", [by_speed(path) for path in sorted(FILES.glob("*"))])
 def test_every_point_file_is_checked(path):
     report = verify.check(path)
     assert (report.unbiased, report.equal_weights.with_controls) == (True, "optimal")

@@ -57,8 +57,9 @@ def _of_grid(grid: Grid) -> str:
     size = f"2^{bits:.0f}" if bits.is_integer() and bits > 10 else str(grid.cells)
     offset = grid.offset if len(str(grid.offset)) < 8 else f"{float(grid.offset):.4g}"
     return (
-        f"takes only the values (k + {offset})/{size}, a grid of {bits:.3g} bits; so the bias is "
-        f"{_written(grid.bias(1))} on x, and {_written(grid.bias(2))} on x^2"
+        f"takes only the values (k + {offset})/{size}, a grid of {bits:.3g} bits; if they are "
+        f"equally likely, the bias is {_written(grid.bias(1))} on x, and "
+        f"{_written(grid.bias(2))} on x^2"
     )
 
 

@@ -34,10 +34,10 @@ _STATEMENTS = {
         "The laws of the single points differ, and average to the uniform law in one way only. So "
         "any other weights are biased for some integrand."
     ),
-    "rows": "Every point has the same multiset of pair laws with the others.",
+    "rows": "Every point is paired with the others by the same laws, in some order.",
     "mirrored rows": (
-        "Every point has the same multiset of pair laws, once each law is joined by its mirror "
-        "image."
+        "Every point is paired with the others by the same laws, in some order, once each law is "
+        "joined by its mirror image."
     ),
 }
 

@@ -140,7 +140,10 @@ def moment(request: Request) -> Answer:
     except (NoKnownLaw, NotSeparable, NoExactLaws) as reason:
         if request.given.letter:
             raise
-        request.remarks.append(f"The moment is not derived here: {reason}.")
+        request.remarks.append(
+            f"The moment is not derived here: {reason}. It is sampled, and {option('samples')} "
+            "sets from how many replicates."
+        )
     errors = errors_of(request)
     _warn_of_heavy_tails(request)
     return _sampled_moment(request, errors, order), {"samples": len(errors.values)}

@@ -24,7 +24,7 @@ from verify.wording import counted_noun, short_name
 
 _LONGEST_FRACTION = 24
 _CONDITIONS = {
-    "condition_1": "the points form an Abelian group that keeps the laws of pairs (Condition 1)",
+    "condition_1": "an Abelian group permutes the points and keeps the pair laws (Condition 1)",
     "condition_2": "they are maps of one uniform vector that compose as that group (Condition 2)",
     "condition_3": "in some cyclic order, pairs at equal distances have one law (Condition 3)",
     "proposition_6": "the design is a group with its mirror image (Proposition 6)",
