@@ -36,7 +36,10 @@ def test_names_and_arguments(release):
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_flags(release):
-    assert release["flags"].items() <= surface.flags().items()
+    present = surface.flags()
+    for flag, (default, repeats) in release["flags"].items():
+        # A flag may become repeatable, since a single use means what it did.
+        assert present[flag] in ([default, repeats], [default, True]), flag
 
 
 @pytest.mark.parametrize("command", surface.COMMANDS, ids=" ".join)

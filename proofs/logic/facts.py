@@ -39,6 +39,11 @@ def as_term(given: object) -> sp.Expr:
         term = None
     if not isinstance(term, sp.Expr) or term.has(sp.Float, sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise InvalidStep(f"a proof needs exact SymPy expressions, and {given!r} is none")
+    if term.has(sp.Piecewise):
+        raise InvalidStep(
+            "a formula with cases cannot stand in a step; take one case, as with "
+            "formula.subs(n, 2*k) for even n"
+        )
     return term
 
 

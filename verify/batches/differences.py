@@ -62,7 +62,8 @@ def _of_details(saved: Record, fresh: Record) -> Iterator[str]:
 
 
 def _shown(number: SavedNumber) -> str:
-    text = shorten(" = ".join(filter(None, (number["exact"], number["decimal"]))), 200)
+    forms = filter(None, (number["exact"], number["decimal"]))
+    text = " = ".join(shorten(form, 100) for form in forms)
     error = f" +- {shorten(number['error'])}" if number["error"] else ""
     return f"{text}{error} ({number['grade']})"
 

@@ -16,10 +16,12 @@ _FAULTS = {
     "contradiction": "a run contradicts a derived variance",
 }
 _ALIKE = 1.25
+_POOR = 2
 
 
 def verdict_on(report: Check) -> str:
-    return " ".join(filter(None, (_soundness(report), _standing(report), _weakest(report))))
+    sentences = _soundness(report), _standing(report), _weakest(report), _poor_triple(report)
+    return " ".join(filter(None, sentences))
 
 
 def _soundness(report: Check) -> str:
@@ -90,10 +92,24 @@ def _weakest(report: Check) -> str | None:
         row["mean_ratio"]
     ):
         typical = _compared([float(row["mean_ratio"]) or 1e-300])
-        return f"No projection stands out; on each, its variance is {typical} Monte Carlo's."
+        each = ("coordinate", "pair of coordinates", "triple of coordinates")[row["order"] - 1]
+        return f"No {each} stands out; on each, its variance is {typical} Monte Carlo's."
     if len(rows) == 1:
         return f"Pairs were left out; on the weakest coordinate, {names}, its variance is {cost}."
     if row is rows[-1] or float(rows[-1]["ratio"]) <= float(ratio):
         return f"Its weakest projection is on {names}, where the variance is {cost}."
     kind = "pair" if row["order"] == 2 else "single coordinate"
     return f"Its weakest {kind} is {names}, where the variance is {cost}."
+
+
+def _poor_triple(report: Check) -> str | None:
+    """A good pair would otherwise pass for the worst that there is."""
+    rows = report.quality["weakest_projections"]
+    if len(rows) < 3 or adverse_projection(report):
+        return None
+    ratio = rows[2]["ratio"]
+    # The largest of many sampled ratios lies some errors above its mean.
+    if float(ratio) - 4 * float(ratio.error or 0) < max(_POOR, float(rows[1]["ratio"])):
+        return None
+    names = coordinates(rows[2]["coordinates"])
+    return f"On the triple {names}, it is {_compared([float(ratio)])} Monte Carlo's."

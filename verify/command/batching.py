@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from verify.batches.cases import read_cases
@@ -148,3 +148,7 @@ def recheck(
     if differing or not (failures or saved.complete):
         return Status.NOT_CONFIRMED
     return _status_of(failures)
+
+
+def tell_unused(options: Sequence[str]) -> None:
+    output.tell(*(f"{name} has no effect here." for name in options))

@@ -171,13 +171,13 @@ def reference(
         Option("--from", metavar="FILE", help="Compute the grid of cases in a TOML file."),
     ] = None,
     output: Annotated[
-        Path | None,
+        list[Path] | None,
         Option(
             "--output",
             "--out",
             "-o",
             metavar="FILE",
-            help="For --from and --over: .json, .csv, .tex or .py.",
+            help="For --from and --over: .json, .csv, .tex or .py. With --over it may be repeated.",
         ),
     ] = None,
     format: Annotated[
@@ -217,8 +217,16 @@ def reference(
                 "--from and --recheck each take everything from their file; remove the other "
                 "arguments"
             )
+        unused = {
+            "--output": recheck and output,
+            "--format": recheck and format,
+            "Every --output but the last": cases and output and output[:-1],
+            "Each option for point files": _file_options(n, s, snap, transpose),
+        }
+        batching.tell_unused([name for name, is_given in unused.items() if is_given])
+        target = output[-1] if output else None
         raise Exit(
-            batching.run(cases, output, format, jobs, scheduler, allow_code)
+            batching.run(cases, target, format, jobs, scheduler, allow_code)
             if cases
             else batching.recheck(recheck or Path(), jobs, scheduler, json, allow_code)
         )
@@ -240,7 +248,7 @@ def reference(
     options |= {"digits": digits, "seed": seed}
     if over:
         kind = "json" if json else format
-        raise Exit(referencing.run_over(*subject, over, reading, options, plot, output, kind))
+        raise Exit(referencing.run_over(*subject, over, reading, options, plot, output or [], kind))
     raise Exit(referencing.run(*subject, reading, options, plot, json, as_latex))
 
 

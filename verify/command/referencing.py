@@ -91,15 +91,16 @@ def run_over(
     file_options: FileOptions,
     options: dict[str, Any],
     plot_path: Path | None,
-    target: Path | None,
+    targets: Sequence[Path],
     asked_format: str | None,
 ) -> int:
     """With neither a target nor a format, the table is for reading."""
     asked = quantity_named(name)
-    kind = format_for(target, asked_format) if target or asked_format else None
-    if kind not in (None, "json", *WRITERS):
+    places: Sequence[Path | None] = targets or [None] * bool(asked_format)
+    kinds = [format_for(place, asked_format) for place in places]
+    for kind in set(kinds) - {"json", *WRITERS}:
         raise InputError(f"a series is written as json, csv or latex, not as {kind}")
-    output.check_outputs(plot_path, target)
+    output.check_outputs(plot_path, *targets)
     output.check_plot(plot_path)
     # Where the quantity is of one integrand, each gets a table.
     groups = [[f] for f in integrands] if asked.integrands[-1] == 1 and integrands else [integrands]
@@ -110,11 +111,11 @@ def run_over(
             [study(asked, text, f, over, file_options, options) for text in texts] for f in groups
         ]
     results = [result for table in tables for result in table]
-    output.check_outputs(plot_path, target)  # the point files are known by now
+    output.check_outputs(plot_path, *targets)  # the point files are known by now
     output.tell(*(note for result in results for note in result.notes))
-    if kind is None or target:
+    if targets or not kinds:
         output.show(block for table in tables for block in references.studies(table))
-    if kind:
+    for target, kind in zip(places, kinds):
         write = WRITERS.get(kind, lambda _: json.dumps(_document(results, texts), indent=2) + "\n")
         if target:
             write_atomically(target, write(tables))

@@ -17,7 +17,7 @@ from verify.designs.design import Design, DesignLike
 from verify.designs.listed import points
 from verify.designs.registry import OTHER_NAMES, constructors
 from verify.errors import InputError, own_errors, shorten, unknown
-from verify.integrands.formula_reader import FormulaReader, NotInTheNotation, Symbols
+from verify.integrands.formula_reader import FUNCTIONS, FormulaReader, NotInTheNotation, Symbols
 from verify.integrands.symbolic import to_sympy
 from verify.integrands.syntax import Syntax, parse, too_deep
 from verify.reading.functions import (
@@ -162,6 +162,11 @@ def _read(
     match node:
         case ast.Call(func=ast.Name(id=name), args=args, keywords=keywords):
             name = OTHER_NAMES.get(name, name)
+            if name in (*FUNCTIONS, "log2"):
+                raise InputError(
+                    f"the sizes of a design take arithmetic alone, and no {name}; for a power of "
+                    "2 write sobol(m, s) beside lhs(2^m, s)"
+                )
             if name not in public_constructors():
                 raise unknown("design", name, public_constructors())
             read = partial(_steps, syntax, inner) if name == "kronecker" else inner

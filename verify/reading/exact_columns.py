@@ -71,7 +71,7 @@ def exact_column(column: Column, tolerance: float, snapping: bool) -> Exact:
     values = column.values.astype(np.float64)
     sample = column.cells(_SAMPLE)
     is_rounded = snapping and not any("/" in cell for cell in sample)
-    literally = phrase(command="--no-snap", python="a file with snap=False")
+    literally = phrase(command="--no-snap", python="snap=False, or `points` for an array,")
     literally = f"; {literally} reads the digits literally"
     found = snap(values, tolerance) if is_rounded else None
     # A value that reads as 1 wraps only if rounding can have carried it there.

@@ -77,7 +77,7 @@ def _cell(value: object) -> list[Part]:
 
 
 def _subject(result: Reference) -> str:
-    design = result.details["design"]
+    design = shorten(result.details["design"], 200)
     about = " and ".join(result.inputs["f"])
     if controls := result.inputs["controls"]:
         about += f" with the control{'s' * (len(controls) > 1)} {', '.join(controls)}"

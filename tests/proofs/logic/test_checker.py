@@ -152,3 +152,10 @@ def test_a_false_statement_in_a_count_gets_a_size_that_refutes_it():
         p.identity("", (n - 1) * (n - 2), 0)
     with pytest.raises(InvalidStep, match="Give facts"):
         p.inequality("", 0, (n - 5) ** 2)
+
+
+def test_a_formula_with_cases_is_refused_with_the_way_to_split_it():
+    p = Proof()
+    n = p.count("n", "")
+    with pytest.raises(InvalidStep, match="take one case"):
+        p.identity("", sp.Piecewise((0, sp.Eq(n % 2, 0)), (1 / n, True)), 1 / n)

@@ -151,3 +151,8 @@ def test_one_coordinate_is_measured_on_all_frequencies():
     gaps = np.abs(points[:, None] - points)
     by_kernel = 101 * (6 * gaps**2 - 6 * gaps + 1).mean(axis=(0, 1))
     assert np.allclose(coordinate_ratios(points), by_kernel)
+
+
+def test_the_verdict_names_a_poor_triple_beside_good_pairs():
+    assert "On the triple x1, x2 and x3" in verify.check("lattice(101, [1, 12, 13])").verdict
+    assert "triple" not in verify.check("lhs(16, 3)").verdict

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 from fractions import Fraction
 from pathlib import Path
 
@@ -83,6 +84,7 @@ def test_a_size_that_fails_costs_no_other(rqmc):
     [
         ("variance", "lhs(4, 1)", "n=2..4", "has no letter n"),
         ("variance", "lhs(2n, 1)", "n=2..4", "write 2n as 2"),
+        ("variance", "sobol(log2(n), 1)", "n=2,4", "arithmetic alone"),
         ("variance", "lhs(n, 1)", "2..4", "a letter with its values"),
         ("variance", "lhs(n, 1)", "n=4..2", "must rise"),
         ("variance", "lhs(n, 1)", "n=2..", "no size and no range"),
@@ -132,3 +134,15 @@ def test_each_integrand_gets_its_own_rows(rqmc):
 def test_a_misspelt_keyword_gets_the_right_one():
     with pytest.raises(verify.InputError, match="did you mean controls="):
         verify.reference("beta", "lhs(4, 1)", "x1^2", control="x1")
+
+
+def test_one_run_writes_a_table_and_its_record(rqmc):
+    asked = ["reference", "variance", "lhs(n, 1)", "-f", "exp(20*x1)", "--over", "n=8"]
+    assert rqmc(*asked, "-o", "a.tex", "-o", "a.json").status == 0
+    assert "tabular" in Path("a.tex").read_text()
+    saved = json.loads(Path("a.json").read_text())
+    saved["value"][0]["decimal"] = "0.125"
+    Path("a.json").write_text(json.dumps(saved))
+    ran = rqmc("reference", "--recheck", "a.json", "-o", "b.tex")
+    assert "--output has no effect" in ran.err
+    assert "= 0.125 (exact)" in " ".join(ran.out.split())
