@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test test-slow test-lowest lint docs bench bench-grid bench-growth bench-reading bench-audit wheel
+.PHONY: verify test test-slow test-lowest lint docs bench bench-grid bench-growth bench-reading bench-limits bench-audit wheel
 
 verify: .venv/.product
 	$(BIN)/rqmc verify
@@ -42,6 +42,9 @@ bench-growth: .venv/.development
 
 bench-reading: .venv/.development
 	$(BIN)/python -m benchmarks.reading
+
+bench-limits: .venv/.development
+	$(BIN)/python -m benchmarks.limits
 
 bench-audit: .venv/.development
 	$(BIN)/python -m benchmarks.audit_rates
