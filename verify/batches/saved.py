@@ -15,6 +15,8 @@ from verify.reading.text import decode, read_bytes
 from verify.references.options import OPTIONS
 from verify.results.document import SCHEMA
 
+_DAMAGE = (KeyError, TypeError, AttributeError, IndexError, ValueError, RecursionError)
+
 
 class Saved(NamedTuple):
     cases: list[Case]
@@ -40,26 +42,33 @@ def read_saved(path: Path) -> Saved:
             f"{path} has schema {shorten(document['schema'])}, and this version reads schema "
             f"{SCHEMA}; upgrade rqmc-verify"
         )
-    place = ""
     try:
         if "results" in document:
             records = list(document["results"])
         else:
             records = [_single(each) for each in document.get("designs", [document])]
         cases = [_case(record) for record in records]
-        for case, record in zip(cases, records):
-            place = f", in the case `{shorten(case.command(), 200)}`"
-            _check_record(record)
-        place = ""
+        commands = [case.command() for case in cases]
+        for command, record in zip(commands, records):
+            try:
+                _check_record(record)
+            except _DAMAGE as error:
+                place = f"in the case `{shorten(command, 200)}`"
+                raise InputError(f"{path} is damaged: {_cause(error)}, {place}") from None
         # A batch holds each of its cases once.
-        distinct = {case.command() for case in cases}
+        distinct = set(commands)
         whole = "cases" not in document or document["cases"] == len(distinct) == len(records)
         complete = document.get("complete", True) is True and whole
         return Saved(cases, records, _folders(path, document.get("inputs", {})), complete)
-    except (KeyError, TypeError, AttributeError, IndexError, ValueError, RecursionError) as error:
-        cause = f"it lacks the key {error}" if isinstance(error, KeyError) else shorten(error)
-        state = "is damaged" if place else "holds no reference values, or is damaged"
-        raise InputError(f"{path} {state}: {cause}{place}") from None
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        cause = _cause(error)
+        raise InputError(f"{path} holds no reference values, or is damaged: {cause}") from None
+
+
+def _cause(error: Exception) -> str:
+    return f"it lacks the key {error}" if isinstance(error, KeyError) else shorten(error)
 
 
 def _folders(path: Path, inputs: dict[str, Any]) -> list[str]:

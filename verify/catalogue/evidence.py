@@ -155,14 +155,7 @@ def _is_refuted(expr: sp.Expr) -> bool:
 def _order(label: str, a: Value, b: Value) -> int:
     """The sign of b - a."""
     if a.expr is not None and b.expr is not None:
-        try:
-            return sign(b.expr - a.expr)
-        except Undecided:
-            if not (b.expr - a.expr).free_symbols:
-                raise
-            raise Undecided(
-                f"{label}: `below` compares numbers; for formulas, use `inequality` in a proof"
-            ) from None
+        return sign(b.expr - a.expr)
     (x, dx), (y, dy) = a.interval(30), b.interval(30)
     if abs(x - y) <= dx + dy:
         raise Undecided(f"{label}: the two enclosures overlap")
@@ -232,7 +225,15 @@ class Evidence:
         )
 
     def below(self, label: str, smaller: Any, larger: Any, *, strictly: bool = True) -> None:
-        order = _order(label, as_value(smaller), as_value(larger))
+        values = as_value(smaller), as_value(larger)
+        try:
+            order = _order(label, *values)
+        except Undecided:
+            if not any(value.expr is not None and value.expr.free_symbols for value in values):
+                raise
+            raise Undecided(
+                f"{label}: `below` compares numbers; for formulas, use `inequality` in a proof"
+            ) from None
         remark = f"against {approximately(larger):.8g}"
         self.steps.append(
             Step(

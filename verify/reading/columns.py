@@ -48,17 +48,20 @@ def coordinate_columns(table: Table, columns: Sequence[Column]) -> list[Column]:
 
 def _refuse_long_form(table: Table, columns: Sequence[Column]) -> None:
     """With a coordinate in each row, the values would pass for points in one dimension."""
-    if sum(column.values is not None and not column.is_whole for column in columns) != 1:
+    named = [column for column in columns if label_of(column) in _NAMES_A_COORDINATE]
+    if not named or sum(not _holds_labels(column) for column in columns) != 1:
         return
-    for column in columns:
-        is_a_label = column.values is None or column.is_whole
-        if is_a_label and label_of(column) in _NAMES_A_COORDINATE:
-            labels = column.cells(None)
-            if 1 < len(set(labels)) < len(labels):
-                raise InputError(
-                    f"{table.name} is in long form, since its column {shorten(column.name)} says "
-                    "which coordinate a row holds; pivot it, so that each row is a point"
-                )
+    for column in filter(_holds_labels, named):
+        labels = column.cells(None)
+        if 1 < len(set(labels)) < len(labels):
+            raise InputError(
+                f"{table.name} is in long form, since its column {shorten(column.name)} says "
+                "which coordinate a row holds; pivot it, so that each row is a point"
+            )
+
+
+def _holds_labels(column: Column) -> bool:
+    return column.values is None or column.is_whole
 
 
 def _why_not(
@@ -94,6 +97,6 @@ def _numbers_the_rows(column: Column, later: Sequence[Column]) -> bool:
     values = column.values
     if values is None or not column.is_whole or len(np.unique(values)) < len(values):
         return False
-    if all(other.is_whole or other.values is None for other in later) and column.name != "":
+    if all(map(_holds_labels, later)) and column.name != "":
         return False
     return bool(values.max() >= 1 and (len(values) > 1 or values[0] == 1)) or column.name == ""
