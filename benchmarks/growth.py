@@ -11,6 +11,7 @@ from time import perf_counter
 import numpy as np
 
 import verify
+from benchmarks.peak_memory import peak_megabytes, probed
 
 PRODUCT = "-f 'prod(x[j], j, 1, 10)'"
 JOBS = [
@@ -42,18 +43,12 @@ def prepare(folder: Path) -> None:
 
 def measure(arguments: str, folder: str) -> tuple[float, float]:
     """Seconds, and the megabytes of the largest process."""
-    # A child's peak starts at its parent's size, so a small process starts the command.
-    probe = (
-        "import resource, subprocess, sys\n"
-        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)\n"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    command = [sys.executable, "-c", probe, sys.executable, "-m", "verify", *shlex.split(arguments)]
+    command = probed(["-m", "verify", *shlex.split(arguments)])
     start = perf_counter()
     ran = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     if ran.returncode:
         raise SystemExit(f"rqmc {arguments} failed:\n{ran.stderr}")
-    return perf_counter() - start, int(ran.stdout) / (1e6 if sys.platform == "darwin" else 1e3)
+    return perf_counter() - start, peak_megabytes(ran.stdout.splitlines()[-1])
 
 
 def main() -> None:

@@ -15,6 +15,8 @@ from time import perf_counter
 
 import numpy as np
 
+from benchmarks.peak_memory import peak_megabytes, probed
+
 RQMC = "-m verify "
 JOBS = {
     "2^32 points": "reference points 'head(skip(sobol(32, 2), 2^32 - 4), 4)'",
@@ -52,7 +54,8 @@ JOBS = {
     + "".join(f" --symbol '0 < a{j} < 1'" for j in range(1, 13)),
     "64 remainders": "reference variance 'shift(lattice(n, [1]))' -f '(x1 < 1/64)'",
     "a generator of 64": "reference variance 'shift(lattice(n, [1, 64]))' -f x1*x2",
-    "2^22 cells": "reference variance 'shift(lattice(2^22, [1]))' -f 'exp(-x1^2)' --digits 6",
+    "2^22 cells": "reference variance 'shift(lattice(2^22, [1, 76543]))' -f 'sqrt(x1*x2)' "
+    "--digits 6",
     "256 polygons": "reference variance 'lhs(4, 2)' -f 'floor(128*(x1 + x2))'",
     "the degree 40 on polygons": "reference variance 'lhs(4, 2)' -f 'max(x1 + x2 - 1, 0)^40'",
     "2^19 differences on polygons": "reference variance 'shift(lattice(2^19, [1, 76543]))' "
@@ -95,14 +98,6 @@ FILES: dict[str, Callable[[Path], None]] = {
     "many.toml": write_many_cases,
 }
 
-# A child's peak starts at its parent's size, so a small process starts the command.
-PROBE = """
-import resource, subprocess, sys
-status = subprocess.run(sys.argv[1:]).returncode
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-sys.exit(status)
-"""
-
 
 def measure(job: str, folder: Path) -> str:
     """The cells of the job's row."""
@@ -110,7 +105,7 @@ def measure(job: str, folder: Path) -> str:
         if name in job:
             write(folder / name)
     arguments = shlex.split(job if job.startswith("-c") else RQMC + job)
-    command = [sys.executable, "-c", PROBE, sys.executable, *arguments]
+    command = probed(arguments)
     times = [perf_counter()]
     lines = []
     with subprocess.Popen(
@@ -119,7 +114,7 @@ def measure(job: str, folder: Path) -> str:
         for line in process.stdout or ():
             times.append(perf_counter())
             lines.append(line.strip())
-    megabytes = int(lines.pop()) / (1e6 if sys.platform == "darwin" else 1e3)
+    megabytes = peak_megabytes(lines.pop())
     silence = max(later - earlier for earlier, later in pairwise(times))
     outcome = f"failed: {lines[-1][:200]}" if process.returncode else "answered"
     return f"{times[-1] - times[0]:.0f} | {megabytes:.0f} | {silence:.0f} | {outcome}"
